@@ -5,21 +5,23 @@ from types import ModuleType as _ModuleType
 
 from . import results, simulation
 from ._version import __version__
+from .anatomy.template import make_template_forward
 from .delay.api import estimate_delays
 from .granger.api import compute_granger, compute_net_granger
 from .io.atlas import read_atlas
 from .io.fieldtrip import read_fieldtrip
 from .mixed.api import compute_mixed_correlation, compute_mixed_granger
 from .mixed.predictors import compute_power_envelope, convolve_hrf
-from .mvar.api import fit_mvar, select_order
-from .mvar.model import MVAR
+from .models.api import fit_mvar, select_order
+from .models.model import MVAR
 from .report import add_to_report
 from .results.base import read_result
 from .source.api import make_virtual_channels
 from .source.extraction import extract_regions
 from .source.mvarica import fit_mvarica
-from .spectral.api import compute_connectivity, compute_source_sink
+from .spectral.api import compute_connectivity
 from .spectral.band_power import compute_band_power
+from .spectral.maps import compute_source_sink
 from .study.cohort import analyze_cohort
 from .study.contrast import compute_contrast
 from .study.groups import compare_groups, grand_average
@@ -48,6 +50,7 @@ __all__ = [
     "fit_mvar",
     "fit_mvarica",
     "grand_average",
+    "make_template_forward",
     "make_virtual_channels",
     "read_atlas",
     "read_fieldtrip",

@@ -54,8 +54,9 @@ _SHARED = dict(
     correction="""
     correction : "fdr" | "bonferroni" | "holm" | "max" | "cluster" | None
         Adjust for all tests in this result, whichever are selected. ``"fdr"`` is
-        Benjamini and Hochberg's. ``"max"`` is for :func:`~mne_causal.compute_contrast`,
-        and ``"cluster"`` for :func:`~mne_causal.compare_groups` with ``cluster=True``.
+        Benjamini and Hochberg's. ``"max"`` is for ``test="reversal"`` and
+        :func:`~mne_causal.compute_contrast`, and ``"cluster"`` for
+        :func:`~mne_causal.compare_groups` with ``cluster=True``.
     """,
     max_order="""
     max_order : int | None
@@ -100,6 +101,11 @@ _SHARED = dict(
     rng="""
     rng : int | numpy.random.Generator | None
         The seed or generator of the random numbers.
+    """,
+    rng_reversal="""
+    rng : int | numpy.random.Generator | None
+        The seed or generator that chooses which blocks the test reverses. Without one
+        they are the same in every call, so the same data gives the same p-values.
     """,
     verbose="""
     verbose : bool | str | int | None

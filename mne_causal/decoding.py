@@ -10,13 +10,13 @@ from sklearn.utils.validation import check_is_fitted
 from ._checks import check_option, check_positive
 from ._docs import fill_doc
 from ._log import Log
-from .mvar.api import select_order
+from .measures.frequencies import band_weights, check_bands
+from .measures.table import MEASURES, check_method
+from .models.api import select_order
+from .mvar.estimator_table import check_estimator
 from .mvar.order import CRITERIA
-from .results.connectivity import UNDIRECTED
 from .signals.extract import take_signals
 from .spectral.api import compute_connectivity
-from .spectral.evaluate import METHODS
-from .spectral.frequencies import band_weights, check_bands
 
 __all__ = ["ConnectivityFeatures"]
 
@@ -97,9 +97,9 @@ class ConnectivityFeatures(TransformerMixin, BaseEstimator):
         ConnectivityFeatures
             Itself.
         """
-        check_option("method", self.method, METHODS)
-        check_option(
-            "estimator", self.estimator, ["ols", "yule_walker", "ridge", "wilson"]
+        check_method(self.method)
+        check_estimator(
+            self.estimator, lambda row: row.directed and not row.tracks_time
         )
         trials = self._trials(X)
         signals = take_signals(trials, Log(), self.picks)
@@ -163,7 +163,7 @@ class ConnectivityFeatures(TransformerMixin, BaseEstimator):
             One for each column of :meth:`transform`.
         """
         check_is_fitted(self)
-        names, sign = self.ch_names_, "–" if self.method in UNDIRECTED else "→"
+        names, sign = self.ch_names_, "→" if MEASURES[self.method].is_directed else "–"
         links = [f"{names[a]} {sign} {names[b]}" for a, b in zip(*self._pairs())]
         return np.array(
             [f"{link} {band}" for link in links for band in self.bands_], object
@@ -171,7 +171,9 @@ class ConnectivityFeatures(TransformerMixin, BaseEstimator):
 
     def _pairs(self) -> tuple[np.ndarray, ...]:
         links = ~np.eye(len(self.ch_names_), dtype=bool)
-        return np.nonzero(np.triu(links) if self.method in UNDIRECTED else links)
+        return np.nonzero(
+            links if MEASURES[self.method].is_directed else np.triu(links)
+        )
 
     def _trials(self, X: Any) -> Any:
         if not isinstance(X, np.ndarray):

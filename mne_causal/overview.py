@@ -10,14 +10,15 @@ import numpy as np
 from ._checks import listing
 from .delay.api import estimate_delays
 from .granger.api import compute_granger
-from .mvar.api import fit_mvar, select_order
+from .measures.frequencies import DEFAULT_BANDS, band_grid
+from .models.api import fit_mvar, select_order
 from .report import add_figure, add_html, arrows
 from .results import BandMaps, Connectivity, Delays
 from .results.html import bullets, table, text
 from .signals.prepare import prepare_recording
-from .spectral.api import compute_connectivity, compute_source_sink
+from .spectral.api import compute_connectivity
 from .spectral.band_power import compute_band_power
-from .spectral.frequencies import DEFAULT_BANDS, band_grid
+from .spectral.maps import compute_source_sink
 
 _SLOW_BANDS = {"very low": (0.02, 0.06), "low": (0.06, 0.15)}
 _N_LINKS, _N_DELAYS = 10, 5

@@ -97,7 +97,7 @@ def test_streamed_equals_loaded(name, tmp_path, monkeypatch):
         "_segments",
         "mvar.components",
         "mvar.kalman",
-        "spectral.multitaper",
+        "measures.multitaper",
     ):
         monkeypatch.setattr(f"mne_causal.{module}.CHUNK_VALUES", 2000)
     unloaded = mne.io.read_raw(tmp_path / "a_raw.fif")

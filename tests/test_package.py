@@ -15,33 +15,28 @@ import mne_causal as mc
 ROOT = Path(mc.__file__).parent
 # A module imports only from its own layer and those before it.
 LAYERS = (
-    "_version _docs _checks _log _runtime _segments signals io stats source.regions "
-    "results mvar spectral granger spectral.api study decoding mixed delay source "
-    "simulation viz report overview __init__ __main__"
+    "_version _docs _checks _log _runtime _segments signals io anatomy stats mvar "
+    "measures surrogates viz results models spectral granger study decoding mixed "
+    "delay source interactions simulation report overview __init__ __main__"
 ).split()
 
 
-def layer_of(module):
-    return module if module in LAYERS else module.split(".")[0]
-
-
-def imports_of(path):
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    depth = len(path.relative_to(ROOT).parts)
-    for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            for name in [node.module] if node.module else [a.name for a in node.names]:
-                yield layer_of(name), node in tree.body
+def imports_of(node, depth):
+    """Yield the packages that are imported when the code runs."""
+    if isinstance(node, ast.ImportFrom) and node.level == depth:
+        for name in [node.module] if node.module else [a.name for a in node.names]:
+            yield name.split(".")[0]
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from imports_of(child, depth)
 
 
 def test_imports_nest_one_way():
     for path in ROOT.rglob("*.py"):
-        layer = layer_of(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        for imported, at_top in imports_of(path):
-            draws_on_demand = imported == "viz" and not at_top
-            assert draws_on_demand or LAYERS.index(imported) <= LAYERS.index(layer), (
-                path
-            )
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        for imported in imports_of(tree, len(parts)):
+            assert LAYERS.index(imported) <= LAYERS.index(parts[0]), (path, imported)
 
 
 def test_import_is_light_and_only_public_mne_names_are_used():

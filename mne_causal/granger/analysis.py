@@ -7,6 +7,9 @@ import numpy as np
 from scipy import special
 
 from .._segments import Segment, count_rows, lengths_of, load
+from ..measures.blocks import Blocks, among
+from ..measures.indices import conditional_indices, pairwise_indices, reverse_time
+from ..measures.table import Measure
 from ..mvar import estimators
 from ..mvar.components import Components
 from ..mvar.factor import LagFactor, factorize
@@ -21,11 +24,11 @@ from ..mvar.fitting import (
     require_samples,
     require_size,
 )
-from ..stats.hum import Hum
-from .blocks import Blocks, among
-from .indices import conditional_indices, pairwise_indices, reverse_time
+from ..surrogates.hum import Hum
+from ..surrogates.reversal import ReversalTest
+from ..surrogates.reversal_statistics import conditional_flow, pairwise_flow
+from ..surrogates.shift_test import checked_scheme, describe_scheme, shift_pvalues
 from .parametric import chi2_test, f_test, quick_whiteness
-from .shift_test import checked_scheme, describe_scheme, shift_pvalues
 
 _JACKKNIFE_BLOCKS = 20
 _CHECKED_PAIRS = 4
@@ -33,16 +36,18 @@ _CHECKED_PAIRS = 4
 
 @dataclass(frozen=True)
 class GrangerAnalysis:
-    """What to compute from each window or trial; ``method`` names the value."""
+    """What to compute from each window or trial."""
 
     settings: FitSettings
     blocks: Blocks
     conditional: bool
-    method: str
+    measure: Measure
     test: str | None
     n_surrogates: int = 0
     hum: Hum = Hum()
     n_jobs: int | None = None
+    needs_full_rank: bool = True  # or dependent channels would leave it unidentified
+    seed: int = 0
 
     def __call__(
         self, components: Components
@@ -62,16 +67,11 @@ class GrangerAnalysis:
             require_full_rank(factor.components)
         if not self.conditional:  # only small models are ever formed
             diagnosis.n_modelled, diagnosis.condition = self._largest_pair, 1.0
-        elif self.settings.estimator == "ols":
+        elif not self.settings.row.pads:
             stacked, _ = estimators.least_squares(factor, diagnosis.is_singular)
             diagnosis.stable = fit_is_stable(stacked, factor)
         values = analysis._values(factor)
         return dict(data=values, **analysis._test(factor, values)), diagnosis
-
-    @property
-    def needs_full_rank(self) -> bool:
-        """Whether dependent channels would leave the regressions unidentified."""
-        return self.conditional or self._largest_pair > 2
 
     @property
     def _sizes(self) -> np.ndarray:
@@ -92,21 +92,32 @@ class GrangerAnalysis:
         self._require_samples(
             components.lengths, int(np.count_nonzero(components.std)), order
         )
-        return factorize(components, order, self.settings.estimator == "yule_walker")
+        return factorize(components, order, self.settings.row.pads)
 
     def _values(self, factor: LagFactor) -> np.ndarray:
         indices = conditional_indices if self.conditional else pairwise_indices
         span = factor.components.span
         values = indices(factor.r, span, self.blocks)
-        if self.method == "time_reversed_gc":
+        if self.measure.flips_with_time:
             values -= indices(reverse_time(factor.r, span.shape[1]), span, self.blocks)
-        return values if self.method in ("gc", "pairwise_gc") else values - values.T
+        return values - values.T if self.measure.is_net else values
 
     def _test(self, factor: LagFactor, values: np.ndarray) -> dict[str, np.ndarray]:
         if self.test is None:
             return {}
         if self.test == "shift":
             return self._shift_test(factor)
+        if self.test == "reversal":
+            flow = conditional_flow if self.conditional else pairwise_flow
+            options = (
+                not self.conditional,
+                self.hum,
+                self.seed,
+                self.n_jobs,
+                self.blocks,
+            )
+            judge = ReversalTest(flow, self.settings, *options)
+            return judge(factor.components, factor.order)
         if self.test == "jackknife":
             return self._jackknife(factor, values)
         sizes, order, components = self._sizes, factor.order, factor.components

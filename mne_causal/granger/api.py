@@ -8,18 +8,24 @@ from .._checks import check_int, check_option, check_result_size, make_rng
 from .._docs import fill_doc
 from .._log import Log, logged
 from .._runtime import blas_threads_for
+from ..measures.blocks import Blocks, among, pairs_are_identified, resolve_groups
+from ..measures.exact import exact_arrays
+from ..measures.table import MEASURES, Measure
+from ..models.model import MVAR
+from ..models.request import Request
+from ..mvar.components import Components
+from ..mvar.estimator_table import check_estimator
 from ..mvar.fitting import FitSettings
-from ..mvar.model import MVAR
-from ..mvar.request import Request
+from ..mvar.mixing import warn_of_mixing
 from ..results.connectivity import Connectivity
 from ..signals.extract import Selection
+from ..signals.groups import group_channels
 from ..signals.overlap import warn_if_trials_overlap
-from ..signals.trials import Channels
-from ..stats.hum import Hum
+from ..surrogates.hum import Hum
+from ..surrogates.reversal import conclude
+from ..surrogates.shift_test import report_on_schemes
+from ..surrogates.time_blocks import seed_of
 from .analysis import GrangerAnalysis
-from .blocks import among, resolve_groups
-from .exact import exact_arrays
-from .shift_test import report_on_schemes
 
 _NOT_WHITE = 1e-3
 
@@ -105,9 +111,9 @@ def compute_granger(
         request = Request(
             inst_or_model, settings, selection, window, step, log, per_trial
         )
-        method = "gc" if conditional else "pairwise_gc"
+        measure = MEASURES["gc" if conditional else "pairwise_gc"]
         return _compute(
-            request, method, conditional, groups, test, n_surrogates, n_jobs
+            request, measure, conditional, groups, test, n_surrogates, n_jobs
         )
 
 
@@ -131,6 +137,7 @@ def compute_net_granger(
     reject_by_annotation: bool = True,
     remove_evoked: bool = False,
     n_jobs: int | None = None,
+    rng: int | np.random.Generator | None = None,
     verbose: bool | str | int | None = None,
 ) -> Connectivity:
     """Compute net flow, or time-reversed Granger causality.
@@ -149,9 +156,12 @@ def compute_net_granger(
     %(order)s
     %(conditional)s
     %(groups)s
-    test : "jackknife" | None
-        A one-sided t test for a value above zero, with the standard error from leaving
-        out each of 20 blocks of time or trials. A model has no p-values.
+    test : "jackknife" | "reversal" | None
+        Both are one-sided, for a value above zero. ``"jackknife"`` is a t test with the
+        standard error from leaving out each of 20 blocks of time or trials.
+        ``"reversal"`` needs ``time_reversed=True``. It compares the flow with that of
+        the same data with random blocks played backwards, and also gives
+        ``get_pvalues(correction="max")``. A model has no p-values.
     %(windows)s
     %(per_trial)s
     estimator : "ols" | "yule_walker"
@@ -159,6 +169,7 @@ def compute_net_granger(
     %(max_order)s
     %(selection)s
     %(n_jobs)s
+    %(rng_reversal)s
     %(verbose)s
 
     Returns
@@ -174,30 +185,34 @@ def compute_net_granger(
     >>> bool(con.get_data("Oz", "Pz") > 0 and con.get_pvalues("Oz", "Pz") < 0.05)
     True
     """
-    check_option("test", test, ["jackknife", None])
+    check_option("test", test, ["jackknife", "reversal", None])
+    if test == "reversal" and not time_reversed:
+        raise ValueError("test='reversal' needs time_reversed=True; pass both.")
+    seed = seed_of(rng)
     settings = _settings(order, estimator, max_order)
     selection = Selection(picks, tmin, tmax, reject_by_annotation, remove_evoked)
     with logged(verbose) as log:
         request = Request(
             inst_or_model, settings, selection, window, step, log, per_trial
         )
-        method = "time_reversed_gc" if time_reversed else "net_gc"
-        return _compute(request, method, conditional, groups, test, 0, n_jobs)
+        measure = MEASURES["time_reversed_gc" if time_reversed else "net_gc"]
+        return _compute(request, measure, conditional, groups, test, 0, n_jobs, seed)
 
 
 def _settings(order: int | str, estimator: str, max_order: int | None) -> FitSettings:
-    check_option("estimator", estimator, ["ols", "yule_walker"])
+    check_estimator(estimator, lambda row: row.regression)
     return FitSettings(order, estimator, max_order)
 
 
 def _compute(
     request: Request,
-    method: str,
+    measure: Measure,
     conditional: bool,
     groups: Any,
     test: str | None,
     n_surrogates: int,
     n_jobs: int | None,
+    seed: int = 0,
 ) -> Connectivity:
     channels, log = request.channels, request.log
     named = resolve_groups(groups, channels.names)
@@ -207,12 +222,12 @@ def _compute(
         "Use a longer step, or fewer channels.",
     )
     what = "Conditional Granger causality" if conditional else None
-    if what is None and max(map(len, blocks)) > 1:
+    if what is None and not _can_take_pairs(request, blocks):
         what = "Granger causality between groups"
     if isinstance(request.source, MVAR):
         with blas_threads_for(len(channels.names)):
             process, active = request.model_process(what)
-            arrays = exact_arrays(process, among(blocks, active), conditional, method)
+            arrays = exact_arrays(process, among(blocks, active), conditional, measure)
         params = request.model_parameters()
     else:
         signals = request.full_rank(what)
@@ -220,37 +235,50 @@ def _compute(
             request.settings,
             among(blocks, signals.active),
             bool(conditional),
-            method,
+            measure,
             test,
             n_surrogates,
             Hum.expected(channels.sfreq, channels.line_freq),
             n_jobs if request.n_fits == 1 else 1,
+            what is not None,
+            seed,
         )
         arrays, params = request.sweep(analysis, signals, n_jobs)
         params["test"], per_trial = test, request.trials is not None
         if test == "shift":
             params |= report_on_schemes(arrays, signals, per_trial, log)
+        elif test == "reversal":
+            params |= conclude(arrays, arrays["data"], signals, per_trial, log)
         elif test is not None:
             _warn_if_not_white(arrays, test, log)
             if not per_trial:
                 warn_if_trials_overlap(params["trial_overlap"], log)
+        if test is not None and not measure.flips_with_time:
+            warn_of_mixing(signals, log)
     params["conditional"] = bool(conditional)
     if groups is not None:
-        params["groups"] = {
-            name: [channels.names[index] for index in block]
-            for name, block in named.items()
-        }
-        channels = Channels(list(named), channels.sfreq)
+        channels, params["groups"] = group_channels(channels, named)
     return Connectivity._build(
         channels,
         params,
         log,
-        _method=method,
+        _method=measure.name,
         _data=arrays["data"],
         _pvalues=arrays.get("pvalues"),
+        _adjusted=arrays.get("adjusted"),
         _statistics=arrays.get("statistics"),
         _times=request.times,
         _trials=request.trials,
+    )
+
+
+def _can_take_pairs(request: Request, blocks: Blocks) -> bool:
+    """Tell whether pairs of blocks can be fitted even if all channels are dependent."""
+    if max(map(len, blocks)) == 1:
+        return True
+    signals = request.source
+    return not isinstance(signals, MVAR) and pairs_are_identified(
+        Components(signals.segments).span, among(blocks, signals.active)
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._checks import check_result_size
 from .._log import Log
 from .._runtime import run_tasks
+from ..measures.table import MEASURES
 from ..results.mixed_rate import MixedRateConnectivity
 from ..signals.extract import Selection
 from ..signals.windows import make_windows
@@ -162,7 +163,7 @@ class Job:
         if windows is not None:
             params["window"] = windows.length / line.slow.sfreq
         data, pvalues, lags, slopes = self.arrays if windows else self.arrays[..., 0]
-        has_lags = method != "correlation"
+        has_lags = MEASURES[method].has_lag
         return MixedRateConnectivity._build(
             self.channels,
             params,

@@ -11,13 +11,13 @@ from .._docs import fill_doc
 from .._log import logged
 from .._runtime import progress
 from .._segments import CHUNK_VALUES, Segment, split_evenly
+from ..measures.frequencies import check_bands
 from ..signals.clocks import ON_SLOW_CLOCK, align_clocks
 from ..signals.extract import Signals, take_signals
 from ..signals.positions import sensor_positions
 from ..signals.rebuild import raw_like
 from ..signals.trials import Channels
 from ..spectral.band_power import band_weights_on
-from ..spectral.frequencies import check_bands
 from .timing import lay_out
 
 _HRF_SECONDS = 32.0

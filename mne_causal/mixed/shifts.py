@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..stats.autocovariance import lagged_sums
-from ..stats.tail import TIE, surrogate_pvalues
+from ..surrogates.tail import TIE, surrogate_pvalues
 
 _N_SHIFTS = 480  # roughly, as they are a whole number of rows apart
 FEWEST_TRIALS = 20

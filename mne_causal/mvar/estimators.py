@@ -4,16 +4,50 @@ Coefficients are stacked here: shape (n, order * n), for [lag 1, ..., lag p].
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from .._segments import count_rows
 from .components import Components
-from .factor import LagFactor
+from .factor import SINGULAR, LagFactor, factorize
 from .products import lag_products
 
 _SINGULAR = 1e-13  # singular values below this share of the largest are rounding
+
+
+class Fit(NamedTuple):
+    """What an estimator of one model returns."""
+
+    components: Components  # that the coefficients are of
+    stacked: np.ndarray
+    noise_cov: np.ndarray
+    condition: float = 1.0
+    reg: float | None = None
+    always_stable: bool = False
+    least_squares: LagFactor | None = None  # which can prove stability cheaply
+
+
+def fit_least_squares(components: Components, order: int, reg: float | None) -> Fit:
+    """Minimise the sum of the squared one-step errors."""
+    factor = factorize(components, order)
+    condition = factor.condition
+    fitted = least_squares(factor, condition > SINGULAR)
+    return Fit(factor.components, *fitted, condition, least_squares=factor)
+
+
+def fit_ridge(components: Components, order: int, reg: float | None) -> Fit:
+    """Minimise the same plus a penalty; see :func:`ridge`."""
+    factor = factorize(components, order)
+    stacked, noise_cov, used = ridge(factor, reg)
+    return Fit(factor.components, stacked, noise_cov, reg=used)
+
+
+def fit_yule_walker(components: Components, order: int, reg: float | None) -> Fit:
+    """Match the autocovariances; see :func:`yule_walker`."""
+    components = components.own()
+    return Fit(components, *yule_walker(components, order), always_stable=True)
 
 
 def least_squares(

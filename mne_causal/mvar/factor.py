@@ -15,6 +15,7 @@ _GRAM_CONDITION_LIMIT = 4e10
 # For the lags of whitened components, so about 1e8 for those of EEG channels.
 # Beyond it, six digits are not assured.
 ILL_CONDITIONED = 1e7
+SINGULAR = 1e4 * ILL_CONDITIONED  # beyond double precision
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ class LagFactor:
     def n_rows(self) -> int:
         """The number of samples that are predicted."""
         return count_rows(self.components.lengths, self.order)
+
+    @property
+    def condition(self) -> float:
+        """The condition at the full order; 1 where it is known to be harmless."""
+        return 1.0 if self.from_gram else float(self.conditions()[-1])
 
     def conditions(self) -> np.ndarray:
         """Estimate the lag matrix's condition at each order from 1 up.

@@ -9,7 +9,8 @@ from .._segments import count_rows
 from . import estimators
 from .components import Components
 from .dynamics import forecast_proves_stable, is_stable
-from .factor import ILL_CONDITIONED, LagFactor, factorize
+from .estimator_table import ESTIMATORS, Estimator, check_estimator
+from .factor import SINGULAR, LagFactor, factorize
 from .order import (
     CRITERIA,
     default_max_order,
@@ -18,9 +19,6 @@ from .order import (
     resolvable_order,
 )
 from .process import Process
-
-SINGLE_FITS = ("ols", "yule_walker", "ridge")
-ESTIMATORS = (*SINGLE_FITS, "kalman", "wilson", "cross_spectrum")
 
 
 class TooFewSamples(NoResult):
@@ -46,23 +44,27 @@ class FitSettings:
             object.__setattr__(
                 self, "max_order", check_int("max_order", self.max_order)
             )
-        check_option("estimator", self.estimator, ESTIMATORS)
-        for name, users in dict(
-            reg=("ridge", "kalman"), bandwidth=("wilson", "cross_spectrum")
-        ).items():
+        row = check_estimator(self.estimator)
+        for name in ("reg", "bandwidth"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, check_positive(name, value))
-                if self.estimator not in users:
+                if name not in row.options:
+                    user = next(r for r in ESTIMATORS.values() if name in r.options)
                     raise ValueError(
                         f"{name}={value} has no effect with "
-                        f"estimator={self.estimator!r}; pass estimator={users[0]!r}."
+                        f"estimator={self.estimator!r}; pass estimator={user.name!r}."
                     )
 
-    def require_suited_to(self, method: str) -> None:
-        """Raise if the estimator does not define ``method``."""
-        if self.estimator == "cross_spectrum" and method != "dtf":
+    @property
+    def row(self) -> Estimator:
+        """What is known of the estimator."""
+        return ESTIMATORS[self.estimator]
+
+    def require_direction(self, what: str) -> None:
+        """Raise if the estimator cannot show the direction that ``what`` needs."""
+        if not self.row.directed:
             raise ValueError(
-                f"estimator='cross_spectrum' defines only the DTF, not {method}. Use "
+                f"estimator={self.estimator!r} defines only the DTF, not {what}. Use "
                 "estimator='wilson', which also needs no model."
             )
 
@@ -98,7 +100,7 @@ class Diagnosis:
     @property
     def is_singular(self) -> bool:
         """Whether the lag matrix is beyond double precision."""
-        return self.condition > 1e4 * ILL_CONDITIONED
+        return self.condition > SINGULAR
 
 
 def require_size(n_channels: int, order: int) -> None:
@@ -176,8 +178,7 @@ def examine(factor: LagFactor, diagnosis: Diagnosis) -> None:
     """Add to ``diagnosis`` what the factorisation shows."""
     diagnosis.rank = factor.components.rank
     diagnosis.flat = list(np.flatnonzero(factor.components.std == 0))
-    if not factor.from_gram:
-        diagnosis.condition = float(factor.conditions()[-1])
+    diagnosis.condition = factor.condition
 
 
 def fit_is_stable(stacked: np.ndarray, least_squares: LagFactor | None) -> bool:
@@ -194,25 +195,20 @@ def fit_process(
     components: Components, settings: FitSettings
 ) -> tuple[Process, Diagnosis]:
     """Fit a model of the standardised channels."""
+    fit_model = settings.row.fit
+    if fit_model is None:
+        raise ValueError(f"estimator={settings.estimator!r} fits no single model.")
     components, diagnosis = choose_order(components, settings)
     order = diagnosis.order
-    if settings.estimator == "yule_walker":
-        components = components.own()
-        require_size(components.rank, order)
-        require_samples(components.lengths, components.rank, len(components.std), order)
-        stacked, noise_cov = estimators.yule_walker(components, order)
-        diagnosis.rank = components.rank
-        diagnosis.flat = list(np.flatnonzero(components.std == 0))
-    else:
-        factor = checked_factor(components, order)
-        components = factor.components
-        examine(factor, diagnosis)
-        if settings.estimator == "ridge":
-            stacked, noise_cov, diagnosis.reg = estimators.ridge(factor, settings.reg)
-            diagnosis.condition = 1.0
-        else:
-            stacked, noise_cov = estimators.least_squares(factor, diagnosis.is_singular)
-        exact = settings.estimator == "ols"
-        diagnosis.stable = fit_is_stable(stacked, factor if exact else None)
-    coef, noise_cov = estimators.to_channels(components, stacked, noise_cov)
+    require_size(components.rank, order)
+    require_samples(components.lengths, components.rank, len(components.std), order)
+    fit = fit_model(components, order, settings.reg)
+    components = fit.components
+    diagnosis.rank, diagnosis.reg = components.rank, fit.reg
+    diagnosis.flat = list(np.flatnonzero(components.std == 0))
+    diagnosis.condition = fit.condition
+    diagnosis.stable = fit.always_stable or fit_is_stable(
+        fit.stacked, fit.least_squares
+    )
+    coef, noise_cov = estimators.to_channels(components, fit.stacked, fit.noise_cov)
     return Process(coef, noise_cov, components.std, components.span), diagnosis

@@ -65,27 +65,39 @@ class Reduced:
                 "broadband data, or estimator='yule_walker'."
             ) from error
 
-    def granger_spectrum(self, freqs: np.ndarray) -> np.ndarray:
-        """Return conditional Granger causality to each kept channel, (channel, freq).
+    def granger_spectrum(self, freqs: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """Return conditional Granger causality to (target, member) channels by freq.
 
-        It compares the reduced model's innovation with its part that comes from the
-        target's own noise (Geweke, 1984). ``freqs`` are in cycles per sample.
+        It compares the reduced model's innovation, of covariance W, with its part that
+        comes from the target's own noise, of covariance V (Geweke, 1984). With Q(f)
+        the cross-spectrum of the two, the value is ``ln(det W det V / |det Q|^2)``.
+        ``freqs`` are in cycles per sample.
         """
+        rows = np.searchsorted(self.kept, targets)
         closed_loop = self.transition - self.gain @ self.observation
         z = np.exp(2j * np.pi * freqs)[:, None, None]
-        drive = self.cross_cov - self.gain @ self.full_cov
+        drive = (self.cross_cov - self.gain @ self.full_cov)[:, rows.ravel()]
         states = np.linalg.solve(z * np.eye(len(closed_loop)) - closed_loop, drive)
-        variance = np.diag(self.full_cov)[:, None]
-        own = variance + np.einsum("js,fsj->jf", self.observation, states)
-        ratio = np.diag(self.noise_cov)[:, None] * variance / np.abs(own) ** 2
-        return np.maximum(np.log(ratio), 0)
+        states = states.reshape(len(freqs), -1, *rows.shape)
+        w, v = (
+            cov[rows[:, :, None], rows[:, None]]
+            for cov in (self.noise_cov, self.full_cov)
+        )
+        own = v + np.einsum("tis,fstj->ftij", self.observation[rows], states)
+        return np.maximum(_log_det(w) + _log_det(v) - 2 * _log_det(own), 0).T
+
+
+def _log_det(matrices: np.ndarray) -> np.ndarray:
+    if matrices.shape[-1] == 1:
+        return np.log(np.abs(matrices[..., 0, 0]))
+    return np.linalg.slogdet(matrices)[1]
 
 
 def reversed_process(process: Process) -> Process:
     """Return the model of the same signals played backwards."""
     autocov = autocovariance(process.coef, process.noise_cov, len(process.coef))
     if autocov is None:
-        raise ValueError(
+        raise NotConverged(
             "An unstable model has no time-reversed counterpart. Pass the data "
             "instead, or fit with estimator='yule_walker'."
         )

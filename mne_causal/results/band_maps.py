@@ -7,16 +7,16 @@ import numpy as np
 from .._checks import check_option, index_of
 from .._docs import fill_doc
 from .._log import Log
+from ..anatomy.regions import locate_regions, paint_regions
 from ..signals.positions import DEPTH_TYPES
 from ..signals.rebuild import make_evoked, make_source_estimate
 from ..signals.source_space import take_source_space
-from ..source.regions import locate_regions, paint_regions
+from ..stats.averages import mean_of_finite
 from ..stats.multiple import correct
 from .base import Result
 from .selection import (
     describe_axis,
     long_table,
-    mean_of_finite,
     name_index,
     time_range,
     within,
@@ -30,14 +30,15 @@ class BandMaps(Result, kind="band_maps"):
     A source sends to the other channels; a sink receives from them.
     """
 
-    _fields = ("_maps", "_bands", "_times", "_pvalues", "_counts", "_flow")
-    _lost_in_averages = ("_pvalues", "_flow")
+    _fields = ("_maps", "_bands", "_times", "_pvalues", "_adjusted", "_counts", "_flow")
+    _lost_in_averages = ("_pvalues", "_adjusted", "_flow")
     _maps: dict[str, np.ndarray]  # (channel, band) or (channel, band, time)
     _bands: dict[str, tuple[float, float]]
     _times: np.ndarray | None
     _pvalues: dict[str, np.ndarray] | None
+    _adjusted: dict[str, np.ndarray] | None  # by the largest value of each surrogate
     _counts: np.ndarray | None  # of people
-    _flow: np.ndarray | None  # the DTF of a single fit, (source, target, band)
+    _flow: np.ndarray | None  # what a single fit's maps sum, (source, target, band)
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -82,14 +83,15 @@ class BandMaps(Result, kind="band_maps"):
     def get_pvalues(
         self, kind: str | None = None, *, correction: str | None = None
     ) -> np.ndarray:
-        """Return the p-values of a group test, indexed ``[channel, band, (time)]``.
+        """Return the p-values, indexed ``[channel, band, (time)]``.
 
         Parameters
         ----------
         kind : "source" | "sink" | "power" | None
             The map; None if the result holds only one.
-        correction : "fdr" | "bonferroni" | "holm" | None
-            Adjust for all channels, bands and maps.
+        correction : "fdr" | "bonferroni" | "holm" | "max" | None
+            Adjust for all channels, bands and maps. ``"max"`` is for
+            ``test="reversal"``, and allows for their dependence.
 
         Returns
         -------
@@ -97,7 +99,17 @@ class BandMaps(Result, kind="band_maps"):
             NaN where nothing was tested.
         """
         if self._pvalues is None:
-            raise ValueError("These maps have no p-values; see compare_groups.")
+            raise ValueError(
+                "These maps have no p-values. Compute them with time_reversed=True and "
+                "test='reversal', or test people with compare_groups."
+            )
+        if correction == "max":
+            if self._adjusted is None:
+                raise ValueError(
+                    "Only test='reversal' gives maps the 'max' correction. Use 'fdr' "
+                    "or 'holm'."
+                )
+            return self._adjusted[self._kind_of(kind)].copy()
         pvalues = correct(np.array([self._pvalues[k] for k in self.kinds]), correction)
         return pvalues[self.kinds.index(self._kind_of(kind))]
 
@@ -112,6 +124,10 @@ class BandMaps(Result, kind="band_maps"):
         if self._counts is None:
             raise ValueError("These maps are of one person; see grand_average.")
         return self._counts.copy()
+
+    @property
+    def _is_time_reversed(self) -> bool:
+        return bool(self._params.get("time_reversed"))
 
     def _kind_of(self, kind: str | None) -> str:
         if kind is None and len(self._maps) == 1:
@@ -264,7 +280,11 @@ class BandMaps(Result, kind="band_maps"):
         maps = {k: mean_of_finite(v[..., inside], -1) for k, v in self._maps.items()}
         span = (float(self._times[inside][0]), float(self._times[inside][-1]))
         return self._derive(
-            dict(time_range=span), _maps=maps, _times=None, _pvalues=None
+            dict(time_range=span),
+            _maps=maps,
+            _times=None,
+            _pvalues=None,
+            _adjusted=None,
         )
 
     @fill_doc
@@ -334,6 +354,7 @@ class BandMaps(Result, kind="band_maps"):
     def _summary(self) -> list[str]:
         meaning = dict(source="source (outflow)", sink="sink (inflow)")
         parts = [" and ".join(meaning.get(kind, kind) for kind in self.kinds)]
+        parts += ["time-reversed"] * self._is_time_reversed
         parts += [self._params["contrast"]] if "contrast" in self._params else []
         parts.append(f"{len(self.ch_names)} channels")
         parts += [f"{n} {low:g}-{high:g} Hz" for n, (low, high) in self._bands.items()]

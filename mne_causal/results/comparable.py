@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._log import Log
+from ..mvar.estimator_table import shows_direction
 
 _FEATURES: dict[str, Callable[[Any], Any]] = {
     "kind": lambda result: type(result).__name__,
@@ -15,8 +16,9 @@ _FEATURES: dict[str, Callable[[Any], Any]] = {
     "conditioning": lambda result: result._params.get("conditional"),
     "band": lambda result: result._params.get("freq_range"),
     "use of estimator='cross_spectrum'": lambda result: (
-        result._params.get("estimator") == "cross_spectrum"
+        not shows_direction(result._params.get("estimator"))
     ),
+    "use of time_reversed": lambda result: bool(result._params.get("time_reversed")),
     "contrast": lambda result: result._params.get("contrast"),
     "standardize": lambda result: result._params.get("standardize"),
     "source space": lambda result: (result._channels.source_space or {}).get("subject"),

@@ -6,6 +6,9 @@ import numpy as np
 
 from .._checks import check_alpha
 from .._docs import fill_doc
+from ..measures.table import MEASURES, Measure
+from ..mvar.estimator_table import shows_direction
+from ..stats.averages import mean_of_finite
 from ..stats.multiple import correct, simes
 from .base import Result
 from .export import to_mne_connectivity
@@ -13,14 +16,11 @@ from .link_plots import LinkPlots
 from .selection import (
     describe_axis,
     long_table,
-    mean_of_finite,
     name_index,
     select_pairs,
     time_range,
     within,
 )
-
-UNDIRECTED = ("coh", "pcoh", "correlation")
 
 
 class Connectivity(LinkPlots, Result, kind="connectivity"):
@@ -82,14 +82,18 @@ class Connectivity(LinkPlots, Result, kind="connectivity"):
         return tuple(self._axes())
 
     @property
+    def _measure(self) -> Measure:
+        return MEASURES[self._method]
+
+    @property
     def _is_directed(self) -> bool:
-        return self._method not in UNDIRECTED
+        return self._measure.is_directed
 
     @property
     def _is_net(self) -> bool:
         """Whether each value is minus its reverse."""
         is_difference = self._params.get("contrast") == "link minus its reverse"
-        return is_difference or self._method in ("net_gc", "time_reversed_gc")
+        return is_difference or self._measure.is_net
 
     @property
     def _is_mirrored(self) -> bool:
@@ -151,8 +155,8 @@ class Connectivity(LinkPlots, Result, kind="connectivity"):
             if self._adjusted is None or self._params["adjustment"] != correction:
                 raise ValueError(
                     f"This result has no {correction!r} correction: compute_contrast "
-                    "gives 'max', and compare_groups with cluster=True 'cluster'. Use "
-                    "'fdr' or 'holm'."
+                    "and test='reversal' give 'max', and compare_groups with "
+                    "cluster=True 'cluster'. Use 'fdr' or 'holm'."
                 )
             return self._adjusted
         if not self._params.get("one_test_per_pair"):
@@ -364,10 +368,14 @@ class Connectivity(LinkPlots, Result, kind="connectivity"):
         for dim in self.dims[2:]:
             con = con._average(dim, None, None, "")
         table = con.to_data_frame()
+        correction = "max" if self._params.get("test") == "reversal" else "holm"
         if con._pvalues is not None:
-            table["pvalue"] = con._corrected("holm")[~np.isnan(con._data)]
+            table["pvalue"] = con._corrected(correction)[~np.isnan(con._data)]
         table = table[table["source"] != table["target"]].rename(
-            columns=dict(pvalue="p (Holm)", value="mean" if self.dims[2:] else "value")
+            columns=dict(
+                pvalue=f"p ({correction.title()})",
+                value="mean" if self.dims[2:] else "value",
+            )
         )
         if not self._is_directed:
             table = table[table["source"] < table["target"]]
@@ -390,7 +398,7 @@ class Connectivity(LinkPlots, Result, kind="connectivity"):
             parts.append(f"{np.sum(self._params['n_people'])} results")
         if self._pvalues is not None:
             parts.append(f"{self._params['test']} test")
-        if self._params.get("estimator") == "cross_spectrum":
+        if not shows_direction(self._params.get("estimator")):
             parts.append("normalised cross-spectra, which cannot show direction")
         return [
             *parts,

@@ -6,8 +6,9 @@ import numpy as np
 
 from .._checks import check_alpha
 from .._docs import fill_doc
+from ..stats.averages import mean_of_finite
 from .connectivity import Connectivity
-from .selection import mean_of_finite, select_pairs
+from .selection import select_pairs
 
 
 class MixedRateConnectivity(Connectivity, kind="mixed_rate"):

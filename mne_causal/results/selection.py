@@ -59,12 +59,6 @@ def time_range(times: np.ndarray | None, time: Any) -> tuple[Any, Any]:
     return (times[distances.argmin()],) * 2
 
 
-def mean_of_finite(values: np.ndarray, axis: int) -> np.ndarray:
-    """Average, skipping NaN and giving NaN silently where there is nothing else."""
-    count = (~np.isnan(values)).sum(axis=axis)
-    return np.nansum(values, axis=axis) / np.where(count, count, np.nan)
-
-
 def describe_axis(axis: np.ndarray, noun: str, unit: str) -> str:
     """Summarise frequencies or times for a repr."""
     return f"{len(axis)} {noun} ({axis.min():.4g} to {axis.max():.4g} {unit})"

@@ -6,6 +6,7 @@ from .delayed import (
     simulate_lorenz_roessler,
 )
 from .flow import simulate_seizure, simulate_three_signals
+from .interacting import simulate_interacting_sources
 from .neural_mass import simulate_neural_mass
 from .neurovascular import simulate_eeg_fnirs
 from .pseudo_eeg import simulate_pseudo_eeg
@@ -15,6 +16,7 @@ __all__ = [
     "simulate_delayed_network",
     "simulate_delayed_pair",
     "simulate_eeg_fnirs",
+    "simulate_interacting_sources",
     "simulate_lorenz_roessler",
     "simulate_neural_mass",
     "simulate_pseudo_eeg",

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._docs import fill_doc
-from ..mvar.model import MVAR
+from ..models.model import MVAR
 
 _SFREQ = 128.0
 _NAMES = "Fp1 Fpz Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 Oz O2".split()

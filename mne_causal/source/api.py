@@ -8,13 +8,13 @@ import numpy as np
 from .._checks import check_int, check_number, listing
 from .._docs import fill_doc
 from .._log import Log, logged
+from ..anatomy.regions import locate_regions
 from ..results.virtual_channels import VirtualChannels
 from ..signals.source_space import take_source_space
 from ..signals.trials import Channels
 from ..signals.virtual import region_info
 from .covariance import Covariance
 from .leakage import orthogonalizer, warn_of_leakage
-from .regions import locate_regions
 from .sensors import covariances, is_window, sensor_data, usable_sensors
 from .solution import (
     Problem,

@@ -10,12 +10,12 @@ import numpy as np
 from .._checks import listing
 from .._docs import fill_doc
 from .._log import Log, logged
+from ..anatomy.regions import locate_regions
 from ..signals.extract import RECTIFIED
 from ..signals.rebuild import raw_like
 from ..signals.source_space import take_source_space
 from ..signals.virtual import epochs_like, inherit_info, region_info
 from .leakage import orthogonalizer, warn_of_leakage
-from .regions import locate_regions
 
 _HELD_VALUES = 2**25  # 256 MiB of a generator's first trials fix the weights
 

@@ -12,11 +12,11 @@ from .._docs import fill_doc
 from .._log import Log, logged
 from .._runtime import blas_threads_for
 from .._segments import Segment, chunks, lengths_of
+from ..models.model import MVAR
 from ..mvar.advice import advise
 from ..mvar.components import Components, moments, principal_axes
 from ..mvar.dynamics import one_step_errors
 from ..mvar.fitting import FitSettings, fit_process, require_samples
-from ..mvar.model import MVAR
 from ..mvar.process import Process
 from ..mvar.sweep import fit_parameters
 from ..results.spatial_filters import MVARICA

@@ -1,30 +1,34 @@
-"""Public functions for measures by frequency."""
+"""The public function for measures by frequency."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._checks import check_int, check_number, check_option, check_result_size, make_rng
+from .._checks import check_int, check_result_size, make_rng
 from .._docs import fill_doc
 from .._log import logged
-from .._runtime import blas_threads_for
-from ..granger.shift_test import report_on_schemes
-from ..granger.spectral_test import NULLS, SpectralTest
+from ..measures.blocks import among, resolve_groups
+from ..measures.frequencies import Grid, check_freqs
+from ..measures.table import check_method
+from ..models.model import MVAR
+from ..models.request import Request
 from ..mvar.fitting import FitSettings
-from ..mvar.model import MVAR
+from ..mvar.mixing import warn_of_mixing
 from ..mvar.process import embed
-from ..mvar.request import Request
-from ..results.band_maps import BandMaps
 from ..results.connectivity import Connectivity
 from ..signals.extract import Selection, Signals
+from ..signals.groups import group_channels
 from ..signals.overlap import warn_if_trials_overlap
-from ..stats import resampling
-from ..stats.hum import Hum
-from .evaluate import METHODS
-from .frequencies import band_weights, check_bands, check_freqs
-from .procedure import Procedure, evaluate_model
-from .quantities import Arrays, Measure, SourceSink
+from ..surrogates.hum import Hum
+from ..surrogates.reversal import ReversalTest, conclude
+from ..surrogates.reversal_statistics import FlowByFrequency
+from ..surrogates.shift_test import report_on_schemes
+from ..surrogates.spectral_test import SpectralTest
+from ..surrogates.time_blocks import seed_of
+from .inference import add_interval, check_interval, check_test, check_variant
+from .procedure import Procedure, Test, evaluate_model
+from .quantities import Arrays, Links
 
 
 @fill_doc
@@ -38,6 +42,8 @@ def compute_connectivity(
     window: float | None = None,
     step: float | None = None,
     standardize: bool = True,
+    time_reversed: bool = False,
+    groups: dict[str, list[str]] | None = None,
     test: str | None = None,
     n_surrogates: int = 200,
     interval: float | None = None,
@@ -75,18 +81,39 @@ def compute_connectivity(
         - ``"isolated_coh"``: isolated effective coherence.
         - ``"coh"``, ``"pcoh"``: coherence and partial coherence, undirected.
 
-        These are in nats, NaN on the diagonal, and come from the same single fit:
+        These are in nats, and NaN on the diagonal:
 
         - ``"gc"``: Granger causality given all other channels.
         - ``"pairwise_gc"``: Granger causality of each pair taken alone.
+
+        This one is signed, and volume conduction alone cannot produce it:
+
+        - ``"psi"``: the phase slope index (Nolte et al., 2008), positive where the
+          source leads. With C the complex coherency, it is ``Im(conj(C(f - d/2))
+          C(f + d/2)) / d`` for a step d of about 1 Hz. A band's mean times its width
+          is the index of that band.
     %(order)s
     %(freqs)s
     %(any_estimator)s
     %(windows)s
     %(standardize)s
-    test : "shift" | None
-        Test each directed value against refits with its source shifted in time. The
-        test rests on a least-squares model of ``order``, whatever the estimator.
+    time_reversed : bool
+        For ``"pairwise_gc"`` and ``"gc"``: whether to give the net flow (source to
+        target minus target to source) minus the net flow of the data played backwards
+        (Haufe et al., 2013). It is positive from the sender, and zero for an
+        instantaneous mixture of independent sources. The result's ``method`` is then
+        ``"time_reversed_gc"``. It leaves ``"psi"`` as it is, which has that property.
+    groups : dict | None
+        For ``"pairwise_gc"`` and ``"gc"``: maps names to lists of channels, such as
+        ``filters.groups``, to measure links between these blocks. The result is
+        indexed by those names.
+    test : "shift" | "reversal" | None
+        ``"shift"`` asks whether the two signals are dependent, by refitting with the
+        source shifted in time. Volume conduction passes it. ``"reversal"`` is for
+        ``time_reversed=True`` and ``"psi"``. It asks whether the flow is larger than
+        with random blocks of time played backwards, and also gives
+        ``get_pvalues(correction="max")``. Both tests fit their own models of
+        ``order``, whatever the estimator.
     n_surrogates : int
         The most shifts to use.
     interval : float | None
@@ -99,13 +126,22 @@ def compute_connectivity(
     %(bandwidth)s
     %(selection)s
     %(n_jobs)s
-    %(rng)s
+    rng : int | numpy.random.Generator | None
+        The seed or generator for the resamples and the reversals. Without one, the
+        reversals are the same in every call.
     %(verbose)s
 
     Returns
     -------
     Connectivity
         Indexed ``[source, target, freq, (time), (trial)]``, with the power spectrum.
+
+    Notes
+    -----
+    Measures come from one model of all channels, with one exception. With the
+    estimators ``"ols"`` and ``"yule_walker"``, each pair gets a model of its own for
+    ``"psi"``, and for ``"pairwise_gc"`` with ``time_reversed`` or ``groups``. A
+    criterion's order is then raised to the most that BIC asks for any two channels.
 
     Examples
     --------
@@ -115,220 +151,112 @@ def compute_connectivity(
     >>> bool(alpha.get_data("Oz", "Pz") > 10 * alpha.get_data("Pz", "Oz"))
     True
     """
-    check_option("method", method, METHODS)
+    measure = check_method(method)
     settings = FitSettings(order, estimator, max_order, reg, bandwidth)
-    settings.require_suited_to(method)
-    _check_inference(inst_or_model, method, estimator, test, interval, per_trial)
+    check_variant(measure, settings, time_reversed, groups is not None)
+    links = Links(
+        measure, Grid(np.empty(0), 1.0), bool(standardize), bool(time_reversed)
+    )
+    is_model = isinstance(inst_or_model, MVAR)
+    check_test(test, links.outcome, settings, is_model, groups is not None)
+    check_interval(interval, is_model, per_trial)
     n_surrogates = check_int("n_surrogates", n_surrogates, 19)
-    n_resamples, rng = check_int("n_resamples", n_resamples, 20), make_rng(rng)
+    n_resamples, generator = check_int("n_resamples", n_resamples, 20), make_rng(rng)
     selection = Selection(picks, tmin, tmax, reject_by_annotation, remove_evoked)
     with logged(verbose) as log:
         request = Request(
             inst_or_model, settings, selection, window, step, log, per_trial
         )
-        channels, n = request.channels, len(request.channels.names)
-        freqs = check_freqs(freqs, channels.sfreq)
-        measure = Measure(method, freqs, channels.sfreq, bool(standardize))
-        remedy = "Ask for fewer freqs, a longer step, or fewer channels."
-        check_result_size((n, n, len(freqs), request.n_fits), remedy)
+        channels = request.channels
+        named = resolve_groups(groups, channels.names)
+        grid = Grid(check_freqs(freqs, channels.sfreq), channels.sfreq)
+        _check_size(len(named), grid, request)
+
+        def links_among(active: np.ndarray) -> Links:
+            blocks = None if groups is None else among(list(named.values()), active)
+            return replace(links, grid=grid, groups=blocks)
+
         if isinstance(request.source, MVAR):
-            arrays, active = evaluate_model(measure, request)
+            process, active = request.model_process(measure.needs_full_rank)
+            arrays = evaluate_model(links_among(active), process, request)
             params = request.model_parameters()
         else:
-            tests_all = test is not None and NULLS[method] != "pair"
+            tests_all = test == "shift" and measure.shift_null != "pair"
             what = measure.needs_full_rank or ("The shift test" if tests_all else None)
             signals = request.full_rank(what)
-            procedure = Procedure.plan(measure, request, signals)
-            request.windows, active = procedure.windows, signals.active
-            check_result_size((n, n, len(freqs), request.n_fits), remedy)
-            if test is not None:
-                hum = Hum.expected(channels.sfreq, channels.line_freq)
-                judge = SpectralTest(
-                    NULLS[method],
-                    freqs / channels.sfreq,
-                    settings,
-                    n_surrogates,
-                    hum,
-                    n_jobs,
-                )
-                procedure = replace(procedure, test=judge)
-            arrays = procedure.run(signals, log, n_jobs)
+            links, active = links_among(signals.active), signals.active
+            procedure = Procedure.plan(links, request, signals)
+            request.windows = procedure.windows
+            _check_size(len(named), grid, request)
+            judge = _make_test(test, links, request, n_surrogates, rng, n_jobs)
+            arrays = replace(procedure, test=judge).run(signals, log, n_jobs)
             params = procedure.parameters(request, signals, arrays["order"])
-            params["test"] = test
+            params |= _conclude_test(test, arrays, signals, request)
             if interval is not None:
                 warn_if_trials_overlap(params["trial_overlap"], log)
-            if test is not None:
-                params |= report_on_schemes(arrays, signals, per_trial, log)
-            if interval is not None:
-                params |= _add_interval(
-                    arrays,
-                    procedure,
-                    signals,
-                    method,
-                    interval,
-                    n_resamples,
-                    rng,
-                    n_jobs,
+                options = interval, n_resamples, generator, n_jobs
+                params |= add_interval(
+                    arrays, procedure, signals, links.outcome, *options
                 )
+        if links.subtracts_reversed:
+            params["conditional"] = measure.of_pair is None
+        if groups is not None:
+            channels, params["groups"] = group_channels(channels, named)
+            active = np.ones(len(named), bool)
         found = {
             f"_{name}": embed(arrays[name], active, 1 if name == "power" else 2)
-            for name in ("data", "power", "pvalues", "interval")
+            for name in ("data", "power", "pvalues", "adjusted", "interval")
             if name in arrays
         }
         return Connectivity._build(
             channels,
             params | dict(standardize=bool(standardize)),
             log,
-            _method=method,
-            _freqs=freqs,
+            _method=links.outcome.name,
+            _freqs=grid.freqs,
             _times=request.times,
             _trials=request.trials,
             **found,
         )
 
 
-def _check_inference(
-    inst: Any, method: str, estimator: str, test: Any, interval: Any, per_trial: bool
-) -> None:
-    check_option("test", test, ["shift", None])
-    if isinstance(inst, MVAR) and (test is not None or interval is not None):
-        raise ValueError("Tests and intervals need the data; got a model.")
-    if test is not None and method not in NULLS:
-        raise ValueError(
-            f"test='shift' is for directed measures, and {method!r} is not one. Use "
-            "interval, or a method such as 'gpdc'."
-        )
-    if test is not None and estimator in ("kalman", "cross_spectrum"):
-        raise ValueError(
-            f"test='shift' does not apply to estimator={estimator!r}. Use 'ols', in "
-            "sliding windows for a course over time."
-        )
-    if interval is not None and not 0.5 <= check_number("interval", interval) < 1:
-        raise ValueError(f"interval is a level such as 0.95; got {interval}.")
-    if interval is not None and per_trial:
-        raise ValueError(
-            "interval resamples the trials, so it excludes per_trial=True."
-        )
-
-
-def _add_interval(
-    arrays: Arrays,
-    procedure: Procedure,
-    signals: Signals,
-    method: str,
-    level: float,
-    n_resamples: int,
-    rng: np.random.Generator,
-    n_jobs: int | None,
-) -> dict[str, Any]:
-    procedure = procedure.repeatable(arrays["order"])
-    block = resampling.block_length(
-        [signals], procedure.shortest_block(), procedure.windows is not None
+def _check_size(n: int, grid: Grid, request: Request) -> None:
+    check_result_size(
+        (n, n, len(grid.freqs), request.n_fits),
+        "Ask for fewer freqs, a longer step, or fewer channels.",
     )
-    units, is_share = resampling.make_units(signals, block), not method.endswith("gc")
-    with blas_threads_for(len(signals.active_names)):
-        arrays["interval"] = resampling.bootstrap_interval(
-            procedure.values,
-            signals,
-            units,
-            arrays["data"],
-            is_share,
-            level,
-            n_resamples,
-            rng,
-            n_jobs,
-        )
-    resampled = "trials" if block is None else "blocks"
-    return dict(interval=float(level), resampled=resampled, n_units=len(units))
 
 
-@fill_doc
-def compute_source_sink(
-    inst_or_model: Any,
-    bands: dict[str, tuple[float, float]] | None = None,
-    *,
-    order: int | str = "bic",
-    window: float | None = None,
-    step: float | None = None,
-    estimator: str = "ols",
-    standardize: bool = True,
-    max_order: int | None = None,
-    reg: float | None = None,
-    bandwidth: float | None = None,
-    picks: Any = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    reject_by_annotation: bool = True,
-    remove_evoked: bool = False,
-    n_jobs: int | None = None,
-    verbose: bool | str | int | None = None,
-) -> BandMaps:
-    """Map where activity in each band flows from and to.
+def _make_test(
+    test: str | None,
+    links: Links,
+    request: Request,
+    n_surrogates: int,
+    rng: int | np.random.Generator | None,
+    n_jobs: int | None,
+) -> Test | None:
+    measure, settings = links.measure, request.settings
+    hum = Hum.expected(links.grid.sfreq, request.channels.line_freq)
+    if test == "reversal":
+        flow = FlowByFrequency(measure, links.grid)
+        options = links.fits_pairs, hum, seed_of(rng), n_jobs, links.groups
+        return ReversalTest(flow, settings, *options)
+    if test is None or measure.shift_null is None:
+        return None
+    return SpectralTest(
+        measure.shift_null, links.grid.cycles, settings, n_surrogates, hum, n_jobs
+    )
 
-    A channel's source value is its share of each other channel's inflow (the DTF),
-    and its sink value is its share of each other channel's outflow. Both are summed
-    over the other channels, divided by the number of channels, and averaged over the
-    band on a 1 Hz grid, or a finer one for a narrow band (Alipourfard, 2016).
 
-    Parameters
-    ----------
-    %(inst_or_model)s
-    %(bands)s
-    %(order)s
-    %(windows)s
-    %(any_estimator)s
-    %(standardize)s
-    %(max_order)s
-    %(reg)s
-    %(bandwidth)s
-    %(selection)s
-    %(n_jobs)s
-    %(verbose)s
-
-    Returns
-    -------
-    BandMaps
-        The ``"source"`` and ``"sink"`` maps.
-
-    See Also
-    --------
-    compute_band_power : The power in the same bands, to set beside these maps.
-
-    Examples
-    --------
-    >>> import mne_causal as mc
-    >>> raw = mc.simulation.simulate_resting_eeg(60, rng=0)
-    >>> maps = mc.compute_source_sink(raw)
-    >>> maps.ch_names[maps.get_data("source", band="alpha").argmax()]
-    'Oz'
-    """
-    settings = FitSettings(order, estimator, max_order, reg, bandwidth)
-    settings.require_suited_to("source and sink maps")
-    selection = Selection(picks, tmin, tmax, reject_by_annotation, remove_evoked)
-    with logged(verbose) as log:
-        request = Request(inst_or_model, settings, selection, window, step, log)
-        channels = request.channels
-        bands = check_bands(bands, channels.sfreq)
-        freqs, weights = band_weights(bands)
-        with_flow = window is None and estimator != "kalman"
-        maps = SourceSink(freqs, weights, channels.sfreq, bool(standardize), with_flow)
-        if isinstance(request.source, MVAR):
-            arrays, active = evaluate_model(maps, request)
-            params = request.model_parameters()
-        else:
-            signals = request.source
-            procedure = Procedure.plan(maps, request, signals)
-            request.windows, active = procedure.windows, signals.active
-            shape = (2, len(channels.names), len(bands), request.n_fits)
-            check_result_size(shape, "Use a longer step.")
-            arrays = procedure.run(signals, log, n_jobs)
-            params = procedure.parameters(request, signals, arrays.pop("order"))
-        return BandMaps._build(
-            channels,
-            params | dict(standardize=bool(standardize)),
-            log,
-            _flow=embed(arrays.pop("data"), active) if with_flow else None,
-            _maps={name: embed(values, active, 1) for name, values in arrays.items()},
-            _bands=bands,
-            _times=request.times,
-        )
+def _conclude_test(
+    test: str | None, arrays: Arrays, signals: Signals, request: Request
+) -> dict[str, Any]:
+    """Finish the test's arrays, tell its limits, and return its parameters."""
+    params: dict[str, Any] = dict(test=test)
+    per_trial, log = request.trials is not None, request.log
+    if test == "reversal":
+        params |= conclude(arrays, arrays["data"], signals, per_trial, log)
+    elif test == "shift":
+        params |= report_on_schemes(arrays, signals, per_trial, log)
+        warn_of_mixing(signals, log)
+    return params

@@ -10,11 +10,11 @@ from .._docs import fill_doc
 from .._log import logged
 from .._runtime import progress
 from .._segments import CHUNK_VALUES, Segment, clip, lengths_of, split_evenly
+from ..measures.frequencies import check_bands
 from ..mvar.process import embed
 from ..results.band_maps import BandMaps
 from ..signals.extract import take_signals
 from ..signals.windows import make_windows
-from .frequencies import check_bands
 
 
 @fill_doc

@@ -9,23 +9,31 @@ import numpy as np
 
 from .._log import Log
 from .._runtime import blas_threads_for
-from .._segments import clip, count_rows, lengths_of
+from .._segments import clip, count_rows, lengths_of, load
+from ..measures.multitaper import Tapering
+from ..measures.nonparametric import CrossSpectra
+from ..measures.pair_models import Regressions
+from ..models.request import Request
 from ..mvar.advice import warn_if_unconverged
 from ..mvar.components import Components
-from ..mvar.fitting import Diagnosis, FitSettings, fit_process, require_full_rank
+from ..mvar.fitting import (
+    Diagnosis,
+    FitSettings,
+    choose_order,
+    fit_process,
+    require_full_rank,
+    require_samples,
+    require_size,
+)
 from ..mvar.kalman import plan_tracking, track
-from ..mvar.process import embed
-from ..mvar.request import Request
+from ..mvar.process import Process, embed
 from ..mvar.sweep import fit_parameters, sample_parameters, sweep
 from ..signals.extract import Signals
 from ..signals.windows import Windows
-from .multitaper import Tapering
-from .nonparametric import CrossSpectra
-from .quantities import Arrays, Measure, SourceSink
+from .quantities import Arrays, Links, NetSourceSink, SourceSink
 
-Quantity = Measure | SourceSink
+Quantity = Links | SourceSink | NetSourceSink
 Test = Callable[[Components, int], Arrays]
-_NONPARAMETRIC = ("wilson", "cross_spectrum")
 
 
 @dataclass(frozen=True)
@@ -46,11 +54,11 @@ class Procedure:
         """Choose the Kalman filter's order, memory and times, or the tapers."""
         settings, windows, tapering = request.settings, request.windows, None
         per_trial = request.trials is not None
-        if settings.estimator == "kalman":
+        if settings.row.tracks_time:
             settings, windows = plan_tracking(
                 signals, settings, *request.window_and_step, per_trial, request.log
             )
-        elif settings.estimator in _NONPARAMETRIC:
+        elif settings.row.is_nonparametric:
             lengths = _lengths_of_one_fit(signals, windows, per_trial)
             tapering = Tapering.choose(
                 lengths, len(signals.active_names), signals.sfreq, settings.bandwidth
@@ -78,7 +86,7 @@ class Procedure:
         """Return the arrays, with axes for windows and trials, and the "order"s."""
         options: dict[str, Any] = dict(n_jobs=n_jobs, per_trial=self.per_trial)
         settings = self.settings
-        if settings.estimator == "kalman":
+        if settings.row.tracks_time:
             assert self.windows is not None
             of_model = self.quantity.of_model
             return track(of_model, signals, settings, self.windows, log, **options)
@@ -91,9 +99,13 @@ class Procedure:
         return self.run(signals, Log(muted=True))["data"]
 
     def _analyse(self, components: Components) -> tuple[Arrays, Diagnosis]:
+        if self.quantity.fits_pairs and self.settings.row.regression:
+            return self._analyse_pairs(components)
         if self.tapering is None:
             process, diagnosis = fit_process(components, self.settings)
-            evaluate = functools.partial(self.quantity.of_model, process)
+            evaluate = functools.partial(
+                self._from_model, process, components, diagnosis.order
+            )
             n_varying = np.count_nonzero(process.std)
         else:
             components = components.own()
@@ -105,13 +117,43 @@ class Procedure:
             require_full_rank(components.own())
         arrays = evaluate()
         if self.test is not None:
+            order = 0 if self.quantity.fits_pairs else diagnosis.order
+            arrays |= self.test(components, order)
+        return arrays, diagnosis
+
+    def _analyse_pairs(self, components: Components) -> tuple[Arrays, Diagnosis]:
+        quantity = self.quantity
+        assert not isinstance(quantity, SourceSink)
+        components, diagnosis = choose_order(components.own(), self.settings, True)
+        groups = quantity.groups if isinstance(quantity, Links) else None
+        size = sum(sorted(map(len, groups))[-2:]) if groups else 2
+        require_size(len(components.std), diagnosis.order)
+        require_samples(components.lengths, size, size, diagnosis.order)
+        diagnosis.n_modelled = size
+        diagnosis.flat = list(np.flatnonzero(components.std == 0))
+        fit = Regressions(components, diagnosis.order, self.settings.row.pads)
+        arrays = quantity.of_pairs(fit, components.std)
+        del fit  # its Gram matrix may be large
+        if self.test is not None:
             arrays |= self.test(components, diagnosis.order)
         return arrays, diagnosis
+
+    def _from_model(
+        self, process: Process, components: Components, order: int
+    ) -> Arrays:
+        if not self.quantity.subtracts_reversed:
+            return self.quantity.of_model(process)
+        segments = load(components.segments)
+        backwards = [s._replace(samples=s.samples[:, ::-1]) for s in segments]
+        settings = replace(self.settings, order=order)
+        return self.quantity.of_model(
+            process, fit_process(Components(backwards), settings)[0]
+        )
 
     def _from_spectra(self, components: Components, diagnosis: Diagnosis) -> Arrays:
         assert self.tapering is not None
         cross = CrossSpectra.of_data(components, self.tapering)
-        arrays = self.quantity.of_spectra(cross, self.settings.estimator == "wilson")
+        arrays = self.quantity.of_spectra(cross, self.settings.row.directed)
         diagnosis.error, diagnosis.n_spectra = cross.error, cross.n_averaged
         varies = components.std > 0
         return {k: embed(v, varies, 1 + (k == "data")) for k, v in arrays.items()}
@@ -149,14 +191,13 @@ def _lengths_of_one_fit(
     return lengths_of(segments) if segments else np.ones(1, int)
 
 
-def evaluate_model(quantity: Quantity, request: Request) -> tuple[Arrays, np.ndarray]:
-    """Return a given model's arrays, and the channels that they are of."""
-    estimator = request.settings.estimator
+def evaluate_model(quantity: Quantity, process: Process, request: Request) -> Arrays:
+    """Return the arrays of a model that the user has given."""
+    estimator = request.settings.row
     with blas_threads_for(len(request.channels.names)):
-        process, active = request.model_process(quantity.needs_full_rank)
-        if estimator not in _NONPARAMETRIC:
-            return quantity.of_model(process), active
+        if not estimator.is_nonparametric:
+            return quantity.of_model(process)
         cross = CrossSpectra.of_model(process)
-        arrays = quantity.of_spectra(cross, estimator == "wilson")
+        arrays = quantity.of_spectra(cross, estimator.directed)
     warn_if_unconverged(cross.error, "", request.log)
-    return arrays, active
+    return arrays

@@ -1,68 +1,172 @@
-"""What is computed from each fit: from a model, or from cross-spectra."""
+"""What is computed from each fit: from a model, from pairs, or from cross-spectra."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..mvar.process import Process
+from ..measures.blocks import Blocks, among, one_each
+from ..measures.frequencies import Grid
+from ..measures.nonparametric import CrossSpectra
+from ..measures.pair_models import PairModel, Regressions, over_pairs
+from ..measures.spectra import squared
+from ..measures.table import MEASURES, Measure
+from ..mvar.process import Process, embed
+from ..mvar.reduced import reversed_process
+from ..surrogates.reversal import sends_and_receives
 from .evaluate import connectivity_arrays, source_sink_arrays
-from .measures import NEED_FULL_RANK, squared
-from .nonparametric import CrossSpectra
 
 Arrays = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Measure:
-    """One method by frequency, as "data", with the channels' "power"."""
+class Links:
+    """One measure by frequency, as "data", with the channels' "power".
 
-    method: str
-    freqs: np.ndarray
-    sfreq: float
+    With ``groups``, both are indexed by those and not by the channels.
+    """
+
+    measure: Measure
+    grid: Grid
     standardize: bool
+    time_reversed: bool = False
+    groups: Blocks | None = None
+
+    @property
+    def outcome(self) -> Measure:
+        """The measure that the values are of."""
+        name = self.measure.reversed_as if self.time_reversed else None
+        return self.measure if name is None else MEASURES[name]
 
     @property
     def needs_full_rank(self) -> str | None:
         """What to call it in a message, if dependent channels leave it undefined."""
-        return NEED_FULL_RANK.get(self.method)
+        return self.measure.needs_full_rank
 
-    def of_model(self, process: Process) -> Arrays:
-        """Evaluate a model."""
-        return connectivity_arrays(
-            process, self.method, self.freqs, self.sfreq, self.standardize
-        )
+    @property
+    def subtracts_reversed(self) -> bool:
+        """Whether the measure is also needed of the data played backwards."""
+        return self.outcome.name != self.measure.name
+
+    @property
+    def fits_pairs(self) -> bool:
+        """Whether each pair has a model of its own, where the estimator allows it.
+
+        Hundreds of region components, or the long lags that show a direction, are more
+        than one model of all channels can hold.
+        """
+        is_plain = self.groups is None and not self.outcome.flips_with_time
+        return self.measure.of_pair is not None and not is_plain
+
+    def of_model(self, process: Process, backward: Process | None = None) -> Arrays:
+        """Evaluate a model; ``backward`` is the fit to the reversed data, if known."""
+        varies = process.std > 0
+        options = self.measure, self._blocks(varies), self.grid, self.standardize
+        process = process.subset(varies)
+        data, power = connectivity_arrays(process, *options)
+        if self.subtracts_reversed:
+            other = backward.subset(varies) if backward else reversed_process(process)
+            data = _net(data - connectivity_arrays(other, *options)[0])
+        return self._arrays(data, power, varies)
+
+    def of_pairs(self, fit: Regressions, std: np.ndarray) -> Arrays:
+        """Evaluate a model of each pair; ``std`` is that of the channels."""
+        of_pair, varies = self.measure.of_pair, std > 0
+        assert of_pair is not None
+
+        def values_of(forward: PairModel, backward: PairModel) -> np.ndarray:
+            values = of_pair(forward, self.grid)
+            if self.subtracts_reversed:
+                values = values - of_pair(backward, self.grid)
+                return values - values[::-1]
+            return values
+
+        live = np.flatnonzero(varies)
+        blocks = [live[block] for block in self._blocks(varies)]
+        data = over_pairs(fit, values_of, blocks, len(self.grid.freqs))
+        power = fit.power(live, self.grid.cycles) * 2 / self.grid.sfreq
+        return self._arrays(data, power * std[live, None] ** 2, varies)
 
     def of_spectra(self, cross: CrossSpectra, factorize: bool) -> Arrays:
         """Evaluate cross-spectra, or without ``factorize`` only normalise them."""
-        granger = dict(gc=cross.conditional_granger, pairwise_gc=cross.pairwise_granger)
-        if factorize and self.method not in granger:
+        direct = self.measure.of_cross_spectra
+        if factorize and direct is None:
             return self.of_model(cross.process())
-        freqs = self.freqs / self.sfreq
-        spectra, variances = cross.at(freqs), cross.std[:, None] ** 2
-        power = np.einsum("iif->if", spectra).real * variances * 2 / self.sfreq
-        if factorize:
-            return dict(data=granger[self.method](freqs), power=power)
-        sizes = squared(spectra) * (1.0 if self.standardize else variances[:, None])
-        return dict(data=sizes / sizes.sum(axis=0), power=power)
+        spectra, variances = cross.at(self.grid.cycles), cross.std[:, None] ** 2
+        power = np.einsum("iif->if", spectra).real * variances * 2 / self.grid.sfreq
+        if not factorize or direct is None:
+            sizes = squared(spectra) * (1.0 if self.standardize else variances[:, None])
+            return dict(data=sizes / sizes.sum(axis=0), power=power)
+        data = direct(cross, self.grid)
+        if self.subtracts_reversed:
+            backward = replace(cross, spectra=cross.spectra.conj())
+            data = _net(data - direct(backward, self.grid))
+            cross.error = max(cross.error, backward.error)
+        return dict(data=data, power=power)
+
+    def _blocks(self, varies: np.ndarray) -> Blocks:
+        if self.groups is None:
+            return one_each(int(varies.sum()))
+        return among(self.groups, varies)
+
+    def _arrays(
+        self, data: np.ndarray, power: np.ndarray, varies: np.ndarray
+    ) -> Arrays:
+        if self.groups is None:
+            return dict(data=embed(data, varies), power=embed(power, varies, 1))
+        totals = np.array([power[b].sum(axis=0) for b in self._blocks(varies)])
+        return dict(data=data, power=np.where(totals > 0, totals, np.nan))
+
+
+def _net(values: np.ndarray) -> np.ndarray:
+    return values - values.swapaxes(0, 1)
 
 
 @dataclass(frozen=True)
 class SourceSink:
     """The "source" and "sink" maps, averaged over bands by (freq, band) ``weights``."""
 
-    freqs: np.ndarray
+    grid: Grid
     weights: np.ndarray
-    sfreq: float
     standardize: bool
     with_flow: bool  # whether to add each band's DTF, as "data"
 
     needs_full_rank = None
+    fits_pairs = subtracts_reversed = False
 
-    def of_model(self, process: Process) -> Arrays:
+    def of_model(self, process: Process, backward: Process | None = None) -> Arrays:
         """Evaluate a model."""
-        options = self.sfreq, self.standardize, self.with_flow
-        return source_sink_arrays(process, self.freqs, self.weights, *options)
+        options = self.standardize, self.with_flow
+        return source_sink_arrays(process, self.grid, self.weights, *options)
 
     def of_spectra(self, cross: CrossSpectra, factorize: bool) -> Arrays:
         """Evaluate the factorised cross-spectra."""
         return self.of_model(cross.process())
+
+
+@dataclass(frozen=True)
+class NetSourceSink:
+    """The same maps from the time-reversed pairwise Granger flow of ``links``."""
+
+    links: Links
+    weights: np.ndarray
+    with_flow: bool
+
+    needs_full_rank = None
+    fits_pairs = subtracts_reversed = True
+
+    def of_model(self, process: Process, backward: Process | None = None) -> Arrays:
+        """Evaluate a model."""
+        return self._maps(self.links.of_model(process, backward))
+
+    def of_pairs(self, fit: Regressions, std: np.ndarray) -> Arrays:
+        """Evaluate a model of each pair."""
+        return self._maps(self.links.of_pairs(fit, std))
+
+    def of_spectra(self, cross: CrossSpectra, factorize: bool) -> Arrays:
+        """Evaluate the factorised cross-spectra."""
+        return self._maps(self.links.of_spectra(cross, factorize))
+
+    def _maps(self, arrays: Arrays) -> Arrays:
+        flow = arrays["data"] @ self.weights
+        maps = dict(zip(("source", "sink"), sends_and_receives(flow)))
+        return maps | dict(data=flow) if self.with_flow else maps

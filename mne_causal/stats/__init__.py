@@ -1,1 +1,1 @@
-"""Surrogates, multiple comparisons and contrasts."""
+"""Multiple comparisons, resampling and tests over people."""

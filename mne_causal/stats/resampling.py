@@ -14,6 +14,7 @@ from ..signals.extract import Signals
 
 Estimate = Callable[[Signals], np.ndarray]
 Unit = list[Segment]
+Bounds = tuple[float, float]  # of the values that a measure can take
 
 FEWEST_UNITS = 8
 _MOST_BLOCKS = 50
@@ -119,9 +120,22 @@ def repeat(
             yield values
 
 
-def steady_scale(values: np.ndarray, is_share: bool) -> np.ndarray:
-    """Return a scale on which a squared measure's noise hardly depends on its size."""
-    return np.arcsin(np.sqrt(values.clip(0, 1))) if is_share else np.sqrt(values)
+def steady_scale(values: np.ndarray, bounds: Bounds) -> np.ndarray:
+    """Return a scale on which a measure's noise hardly depends on its size.
+
+    That is the arcsine of a share's root, the root of another squared measure, and a
+    signed measure itself.
+    """
+    if bounds[0] < 0:
+        return values
+    return np.arcsin(np.sqrt(values.clip(0, 1))) if bounds[1] == 1 else np.sqrt(values)
+
+
+def _from_steady_scale(values: np.ndarray, bounds: Bounds) -> np.ndarray:
+    if bounds[0] < 0:
+        return values.clip(*bounds)
+    values = np.maximum(values, 0)
+    return np.sin(np.minimum(values, np.pi / 2)) ** 2 if bounds[1] == 1 else values**2
 
 
 def bootstrap_interval(
@@ -129,7 +143,7 @@ def bootstrap_interval(
     signals: Signals,
     units: list[Unit],
     observed: np.ndarray,
-    is_share: bool,
+    bounds: Bounds,
     level: float,
     n_resamples: int,
     rng: np.random.Generator,
@@ -141,11 +155,11 @@ def bootstrap_interval(
     instead, and the resamples give the standard error of a t interval.
     """
     count = len(units)
-    base = steady_scale(estimate(from_units(signals, units)), is_share)
+    base = steady_scale(estimate(from_units(signals, units)), bounds)
     n_valid, total, squares = np.zeros((3, *observed.shape))
     draws = rng.integers(count, size=(n_resamples, count))
     for (values,) in repeat(estimate, signals, units, draws, observed.size, n_jobs):
-        change = steady_scale(values, is_share) - base
+        change = steady_scale(values, bounds) - base
         n_valid += ~np.isnan(change)
         total += np.nan_to_num(change)
         squares += np.nan_to_num(change) ** 2
@@ -154,7 +168,6 @@ def bootstrap_interval(
     variance = np.maximum(squares - total * bias, 0) / (n_valid - 1)
     reach = special.stdtrit(count - 1, (1 + level) / 2)
     reach = reach * np.sqrt(variance * count / (count - 1))
-    centre = steady_scale(observed, is_share)
+    centre = steady_scale(observed, bounds)
     ends = np.stack([np.minimum(-bias - reach, 0), np.maximum(reach - bias, 0)], -1)
-    ends = np.maximum(centre[..., None] + ends, 0)
-    return np.sin(np.minimum(ends, np.pi / 2)) ** 2 if is_share else ends**2
+    return _from_steady_scale(centre[..., None] + ends, bounds)

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_int, check_option, check_result_size, listing, make_rng
+from .._checks import check_int, check_result_size, listing, make_rng
 from .._docs import fill_doc
 from .._log import Log, logged
 from .._runtime import blas_threads_for
+from ..measures.frequencies import Grid, band_grid, check_bands, check_freqs
+from ..measures.table import check_method
+from ..models.request import Request
 from ..mvar.fitting import FitSettings
 from ..mvar.process import embed
-from ..mvar.request import Request
-from ..results.connectivity import UNDIRECTED, Connectivity
+from ..results.connectivity import Connectivity
 from ..signals.extract import (
     Selection,
     Signals,
@@ -21,12 +23,11 @@ from ..signals.extract import (
     take_one_of_several,
 )
 from ..signals.overlap import warn_if_trials_overlap
-from ..spectral.evaluate import METHODS
-from ..spectral.frequencies import band_grid, check_bands, check_freqs
+from ..spectral.inference import check_variant
 from ..spectral.procedure import Procedure
-from ..spectral.quantities import Measure
+from ..spectral.quantities import Links
 from ..stats import resampling
-from ..stats.tail import permutation_pvalues
+from ..surrogates.tail import permutation_pvalues
 
 
 @fill_doc
@@ -100,10 +101,10 @@ def compute_contrast(
     >>> bool(change.get_pvalues("P1", "P2", correction="max") < 0.05)
     True
     """
-    check_option("method", method, METHODS)
+    row = check_method(method)
     n_permutations, rng = check_int("n_permutations", n_permutations, 19), make_rng(rng)
     settings = FitSettings(order, estimator, max_order, reg, bandwidth)
-    settings.require_suited_to(method)
+    check_variant(row, settings, False, False)
     if band is not None and freqs is not None:
         raise ValueError("Give band or freqs, not both.")
     selection = Selection(picks, tmin, tmax, reject_by_annotation, remove_evoked)
@@ -113,20 +114,20 @@ def compute_contrast(
         if band is not None:
             band = check_bands(dict(band=band), sfreq)["band"]
             freqs = band_grid(*band)
-        measure = Measure(method, check_freqs(freqs, sfreq), sfreq, True)
+        links = Links(row, Grid(check_freqs(freqs, sfreq), sfreq), True)
         request = Request(pooled, settings, selection, window, step, log)
-        pooled = request.full_rank(measure.needs_full_rank)
+        pooled = request.full_rank(links.needs_full_rank)
         conditions = _split(pooled, n_first)
         smaller = min(conditions, key=lambda c: sum(s.length for s in c.segments))
         procedure = Procedure.plan(
-            measure, request, pooled if settings.estimator == "kalman" else smaller
+            links, request, pooled if settings.row.tracks_time else smaller
         )
         n = len(pooled.channels.names)
         times = None if procedure.windows is None else procedure.windows.times
         shape = (
             n,
             n,
-            1 if band else len(measure.freqs),
+            1 if band else len(links.grid.freqs),
             1 if times is None else len(times),
         )
         check_result_size(
@@ -145,7 +146,7 @@ def compute_contrast(
             pooled,
             ours,
             theirs,
-            not method.endswith("gc"),
+            row.bounds,
             n_permutations,
             rng,
             n_jobs,
@@ -158,7 +159,7 @@ def compute_contrast(
             n_permutations=n_permutations,
             n_units=(len(ours), len(theirs)),
             standardize=True,
-            one_test_per_pair=method in UNDIRECTED,
+            one_test_per_pair=row.symmetry != "none",
             **(dict(freq_range=band) if band else {}),
         )
         return Connectivity._build(
@@ -169,7 +170,7 @@ def compute_contrast(
             _data=embed(difference, pooled.active),
             _pvalues=embed(pvalues, pooled.active),
             _adjusted=embed(adjusted, pooled.active),
-            _freqs=None if band else measure.freqs,
+            _freqs=None if band else links.grid.freqs,
             _times=times,
         )
 
@@ -240,7 +241,7 @@ def _permute(
     like: Signals,
     ours: list[resampling.Unit],
     theirs: list[resampling.Unit],
-    is_share: bool,
+    bounds: resampling.Bounds,
     n_permutations: int,
     rng: np.random.Generator,
     n_jobs: int | None,
@@ -253,7 +254,7 @@ def _permute(
     draws = np.array(
         [rng.permutation(len(ours) + len(theirs)) for _ in range(n_permutations)]
     )
-    scale = functools.partial(resampling.steady_scale, is_share=is_share)
+    scale = functools.partial(resampling.steady_scale, bounds=bounds)
     gaps = np.empty((n_permutations + 1, *a.shape), np.float32)
     gaps[0], count, bias = scale(a) - scale(b), 1, np.zeros(a.shape)
     for x, y in resampling.repeat(

@@ -17,7 +17,7 @@ from ..results.comparable import (
     warn_if_fitted_differently,
     warn_if_orders_differ,
 )
-from ..results.selection import mean_of_finite
+from ..stats.averages import mean_of_finite
 from ..stats.group_tests import cluster_pvalues, t_test
 
 _RANKED = re.compile(r"(IC|ICA|cluster )\d+")
@@ -27,7 +27,7 @@ def _is_signed(result: Any) -> bool:
     """Tell whether a result is about zero where there is no effect."""
     if "contrast" in result._params or isinstance(result, BandMaps):
         return "contrast" in result._params
-    return result._is_net or result.method == "correlation"
+    return result._measure.is_signed
 
 
 @fill_doc

@@ -17,8 +17,8 @@ from ..results.comparable import (
     warn_if_orders_differ,
 )
 from ..results.connectivity import Connectivity
-from ..results.selection import mean_of_finite
 from ..signals.overlap import warn_if_trials_overlap
+from ..stats.averages import mean_of_finite
 
 
 @fill_doc

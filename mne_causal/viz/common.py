@@ -9,24 +9,6 @@ from matplotlib.axes import Axes
 # Distinguishable with the common colour-vision deficiencies (Okabe and Ito).
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 
-MEASURE_LABELS = dict(
-    dtf="DTF",
-    ffdtf="Full-frequency DTF",
-    ddtf="Direct DTF",
-    dc="Directed coherence",
-    pdc="PDC",
-    gpdc="Generalised PDC",
-    isolated_coh="Isolated effective coherence",
-    coh="Coherence",
-    pcoh="Partial coherence",
-    gc="Granger causality (nats)",
-    pairwise_gc="Pairwise Granger causality (nats)",
-    mixed_granger="MAX statistic",
-    correlation="Correlation",
-    net_gc="Net Granger flow (nats)",
-    time_reversed_gc="Time-reversed Granger causality (nats)",
-)
-
 
 def literal(text: str) -> str:
     """Keep matplotlib from reading a user's text as mathematics."""

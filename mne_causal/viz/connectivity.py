@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from .._checks import index_of
 from ..signals.picks import pick_named
 from .arrows import plot_links, strongest_links
-from .common import BLUE, MEASURE_LABELS, finish, limits, literal, make_axes, pop_up
+from .common import BLUE, finish, limits, literal, make_axes, pop_up
 from .flow_maps import on_click, plot_flow_maps
 from .matrix import clicked_cell, draw_matrix, matrix_size
 from .pairs import (
@@ -51,7 +51,7 @@ def plot_connectivity(
             values[~kept] = np.nan
         figure, ((ax,),) = make_axes(axes, (1, 1), matrix_size(len(indices)))
         names = [con.ch_names[index] for index in indices]
-        draw_matrix(ax, values, names, vlim, MEASURE_LABELS[con.method])
+        draw_matrix(ax, values, names, vlim, con._measure.label)
         ax.set_title(title_of(con))
         cells = {ax: None}  # type: ignore[dict-item]
 
@@ -83,7 +83,7 @@ def plot_arrows(
         layout=layout,
         on_circle=on_circle,
         title=title_of(con),
-        unit=MEASURE_LABELS[con.method],
+        unit=con._measure.label,
         vlim=vlim,
         axes=axes,
         directed=con._is_directed,
@@ -103,7 +103,7 @@ def plot_topomaps(
     con = single_values(con)
     index = None if channel is None else index_of(channel, con.ch_names)
     values = zero_where_hidden(links_of(con), con._data)
-    unit = MEASURE_LABELS[con.method]
+    unit = con._measure.label
     figure = plot_flow_maps(
         con._channels, values, index, title_of(con), unit, layout, vlim, axes
     )
@@ -131,7 +131,7 @@ def single_values(con: "Connectivity") -> "Connectivity":
 
 def title_of(con: "Connectivity") -> str:
     """Name the measure and what it was averaged over."""
-    parts = [MEASURE_LABELS[con.method].removesuffix(" (nats)")]
+    parts = [con._measure.title]
     for key, unit in (("freq_range", "Hz"), ("time_range", "s")):
         if key in con._params:
             low, high = con._params[key]
@@ -188,7 +188,7 @@ def _plot_grid(
         ax.tick_params(labelsize=8, labelbottom=row == n - 1, labelleft=labelled)
         ax.xaxis.set_major_locator(MaxNLocator(4 if n <= 6 else 2))
     if mesh is not None:
-        figure.colorbar(mesh, ax=grid, shrink=0.6, label=MEASURE_LABELS[con.method])
+        figure.colorbar(mesh, ax=grid, shrink=0.6, label=con._measure.label)
     xlabel = AXIS_LABELS[con.dims[-1]]
     if axes is None:
         keys = ["row → column"] * con._is_directed
@@ -197,7 +197,7 @@ def _plot_grid(
             keys.append(f"shaded: {con._params['interval']:.0%} interval")
         figure.suptitle(f"{title_of(con)}\n{'; '.join(keys)}", fontsize=10)
         figure.supxlabel(xlabel, fontsize=10)
-        ylabel = AXIS_LABELS["freq"] if is_image else MEASURE_LABELS[con.method]
+        ylabel = AXIS_LABELS["freq"] if is_image else con._measure.label
         figure.supylabel(ylabel, fontsize=10)
     else:
         for ax in grid[-1]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .common import MEASURE_LABELS, finish
+from .common import finish
 from .connectivity import once_each, title_of
 from .delays import draw_graph
 from .explorer import Explorer, Subject
@@ -30,7 +30,7 @@ def explore_connectivity(con: "Connectivity", layout: Any, show: bool) -> Any:
         significant(con),
         axes,
         title_of(con),
-        MEASURE_LABELS[con.method],
+        con._measure.label,
         con._is_directed,
         max(len(axes), 1),
         draw_link,

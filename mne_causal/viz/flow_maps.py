@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from ..results.selection import mean_of_finite
 from ..signals.trials import Channels
+from ..stats.averages import mean_of_finite
 from .brain import lies_within_brain, project_brain
 from .common import colour_map, limits, literal, make_axes
 from .geometry import Geometry, locate

@@ -6,9 +6,9 @@ import mne
 import numpy as np
 
 from .._checks import check_alpha, check_option, check_pairs
-from ..results.selection import mean_of_finite
 from ..signals.trials import Channels
-from .common import BLUE, MEASURE_LABELS, ORANGE, finish, literal, make_axes
+from ..stats.averages import mean_of_finite
+from .common import BLUE, ORANGE, finish, literal, make_axes
 from .geometry import locate
 from .topomap import draw_topomap
 
@@ -112,7 +112,7 @@ def _pair_values(
         alpha = 0.05 if alpha is None else alpha
         shares = con.get_significant_share(alpha=alpha)
         return 100 * shares, f"Windows with p < {alpha:g} (%)"
-    values, label = con.get_data(), MEASURE_LABELS[con.method]
+    values, label = con.get_data(), con._measure.label
     if alpha is not None:
         values[~(con.get_pvalues() < check_alpha(alpha))] = np.nan
         label += f", where p < {alpha:g}"

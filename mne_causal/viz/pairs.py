@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .common import BLUE, MEASURE_LABELS, ORANGE, colour_map, limits, literal, make_axes
+from .common import BLUE, ORANGE, colour_map, limits, literal, make_axes
 
 if TYPE_CHECKING:
     from ..results import Connectivity
@@ -88,7 +88,7 @@ def draw_both_ways(
 ) -> None:
     """Draw a link and its reverse along the axis that ``place`` leaves, or as bars."""
     ways = [(source, target, BLUE), (target, source, ORANGE)][: 1 + con._is_directed]
-    shown, unit = significant(con), MEASURE_LABELS[con.method]
+    shown, unit = significant(con), con._measure.label
     dims = [
         d for d, p in zip(con.dims[2:], place or [...] * 2) if not isinstance(p, int)
     ]
@@ -126,5 +126,5 @@ def plot_pair(con: "Connectivity", source: int, target: int) -> Any:
         mesh = draw_image(ax, con, image, *limits(values, (None, None)))
         ax.set(title=link_name(con, *pair), xlabel=AXIS_LABELS["time"])
     row[0].set_ylabel(AXIS_LABELS["freq"])
-    figure.colorbar(mesh, ax=list(row), label=MEASURE_LABELS[con.method])
+    figure.colorbar(mesh, ax=list(row), label=con._measure.label)
     return figure

@@ -19,10 +19,10 @@ from scipy import signal, stats
 
 import mne_causal as mc
 from mne_causal._segments import Segment
-from mne_causal.granger.inflation import Inflation
-from mne_causal.granger.refits import Conditional, Pairwise
-from mne_causal.stats.hum import Hum, without_offset_and_hum
-from mne_causal.stats.scheme_choice import make_scheme
+from mne_causal.surrogates.hum import Hum, without_offset_and_hum
+from mne_causal.surrogates.inflation import Inflation
+from mne_causal.surrogates.refits import Conditional, Pairwise
+from mne_causal.surrogates.scheme_choice import make_scheme
 
 
 def coloured(*shape, seed=0):
@@ -98,6 +98,7 @@ def test_inflation_is_whites_variance_over_the_usual_one(refit):
 
 
 @pytest.mark.parametrize("name", ["eeglab", "seizure", "santa_fe"])
+@pytest.mark.filterwarnings("ignore:The channels are highly correlated")  # they are
 def test_shift_test_holds_its_level_with_real_bursts(name):
     raw = RECORDINGS[name]()
     raw.pick(slice(None, None, len(raw.ch_names) // 12 or 1))

@@ -19,8 +19,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_causal as mc
 from mne_causal._log import Log
+from mne_causal.anatomy.regions import locate_regions
 from mne_causal.signals.source_space import take_source_space
-from mne_causal.source.regions import locate_regions
 
 MOMENTS = toy_pair(3000)
 

@@ -18,7 +18,7 @@ from helpers import (
 from numpy.testing import assert_allclose
 
 import mne_causal as mc
-from mne_causal.spectral import nonparametric, wilson
+from mne_causal.measures import nonparametric, wilson
 
 
 @pytest.mark.parametrize("method", [*METHODS, "gc", "pairwise_gc"])

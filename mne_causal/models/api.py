@@ -4,25 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_option
 from .._docs import fill_doc
 from .._log import logged
 from .._runtime import blas_threads_for
 from .._segments import count_rows
-from ..results.order_selection import OrderSelection
-from ..signals.extract import take_signals
-from .advice import advise
-from .components import Components
-from .fitting import (
-    SINGLE_FITS,
+from ..mvar.advice import advise
+from ..mvar.components import Components
+from ..mvar.estimator_table import check_estimator
+from ..mvar.fitting import (
     Diagnosis,
     FitSettings,
     fit_process,
     require_size,
     search_orders,
 )
+from ..mvar.sweep import fit_parameters
+from ..results.order_selection import OrderSelection
+from ..signals.extract import take_signals
 from .model import MVAR
-from .sweep import fit_parameters
 
 
 @fill_doc
@@ -71,7 +70,7 @@ def fit_mvar(
     >>> mc.fit_mvar(raw)
     <MVAR | order 3, 21 channels, 128 Hz, coef[lag, target, source]>
     """
-    check_option("estimator, for a single model,", estimator, SINGLE_FITS)
+    check_estimator(estimator, lambda row: row.fit, "estimator, for a single model,")
     settings = FitSettings(order, estimator, max_order, reg)
     with logged(verbose) as log:
         signals = take_signals(

@@ -12,37 +12,25 @@ import numpy as np
 
 from .._runtime import run_tasks
 from .._segments import CHUNK_VALUES, load, split_evenly
+from ..measures.blocks import Blocks
+from ..measures.spectra import Spectra, squared
+from ..measures.table import Null
 from ..mvar.components import Components
 from ..mvar.estimators import unstack
 from ..mvar.fitting import FitSettings, choose_order, require_full_rank, require_size
 from ..mvar.process import embed
-from ..spectral.measures import Spectra, squared
-from ..stats.hum import Hum
-from ..stats.tail import surrogate_pvalues
-from .blocks import Blocks
+from .hum import Hum
 from .inflation import Inflation
 from .refits import Conditional, Pairwise
 from .shift_test import checked_scheme, describe_scheme
-
-# Whether a method is zero without any path from source to target, or without a link.
-NULLS = dict(
-    dtf="path",
-    ffdtf="path",
-    dc="path",
-    ddtf="link",
-    pdc="link",
-    gpdc="link",
-    isolated_coh="link",
-    gc="link",
-    pairwise_gc="pair",
-)
+from .tail import surrogate_pvalues
 
 
 @dataclass(frozen=True)
 class SpectralTest:
     """Test every link at ``freqs`` (cycles per sample) against the null ``null``."""
 
-    null: str
+    null: Null
     freqs: np.ndarray
     settings: FitSettings
     n_surrogates: int

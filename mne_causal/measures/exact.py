@@ -6,26 +6,28 @@ import numpy as np
 
 from ..mvar.process import Process
 from ..mvar.reduced import Reduced, reversed_process
-from ..spectral.pairwise import pairwise_granger
 from .blocks import Blocks
+from .pairwise import pairwise_granger
+from .table import Measure
 
 
 def exact_arrays(
-    process: Process, blocks: Blocks, conditional: bool, method: str
+    process: Process, blocks: Blocks, conditional: bool, measure: Measure
 ) -> dict[str, np.ndarray]:
-    """Return the [source, target] values that ``method`` names."""
-    indices = _conditional if conditional else _pairwise
+    """Return the [source, target] values of ``measure``."""
+    indices = conditional_in_time if conditional else _pairwise
     values = indices(process, blocks)
-    if method == "time_reversed_gc":
+    if measure.flips_with_time:
         values -= indices(reversed_process(process), blocks)
-    return dict(data=values if method in ("gc", "pairwise_gc") else values - values.T)
+    return dict(data=values - values.T if measure.is_net else values)
 
 
 def _log_det(cov: np.ndarray, channels: np.ndarray) -> float:
     return float(np.linalg.slogdet(cov[np.ix_(channels, channels)])[1])
 
 
-def _conditional(process: Process, blocks: Blocks) -> np.ndarray:
+def conditional_in_time(process: Process, blocks: Blocks) -> np.ndarray:
+    """Return [source, target] values, given all other channels."""
     values = np.full((len(blocks), len(blocks)), np.nan)
     present = [number for number, block in enumerate(blocks) if len(block)]
     full = {target: _log_det(process.noise_cov, blocks[target]) for target in present}

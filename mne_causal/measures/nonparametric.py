@@ -11,9 +11,9 @@ from ..mvar.components import Components
 from ..mvar.dynamics import autocovariance, spectral_radius
 from ..mvar.process import MovingAverage, Process, noise_span
 from . import wilson
-from .measures import ResponseSpectra, squared
 from .multitaper import Tapering, multitaper_spectra
 from .pairwise import geweke
+from .spectra import ResponseSpectra, squared
 
 _FINEST_GRID = 2**23  # values; beyond it accuracy is traded for time
 _MOST_REFINEMENT = 16

@@ -7,12 +7,9 @@ import numpy as np
 
 from .._checks import listing
 from .._log import Log
-from ..signals.extract import Selection, Signals, take_signals
-from ..signals.windows import Windows, make_windows
-from .fitting import FitSettings
-from .model import MVAR
-from .process import Process, noise_span
-from .sweep import (
+from ..mvar.fitting import FitSettings
+from ..mvar.process import Process, noise_span
+from ..mvar.sweep import (
     Analysis,
     drop_dependent,
     fit_parameters,
@@ -20,6 +17,9 @@ from .sweep import (
     sample_parameters,
     sweep,
 )
+from ..signals.extract import Selection, Signals, take_signals
+from ..signals.windows import Windows, make_windows
+from .model import MVAR
 
 
 class Request:
@@ -67,7 +67,7 @@ class Request:
             if not isinstance(inst_or_model, Signals):
                 self.source = take_signals(inst_or_model, log, *selection)
             assert isinstance(self.source, Signals)
-            if settings.estimator != "kalman":  # which chooses its times later
+            if not settings.row.tracks_time:  # which chooses its times later
                 self.windows = make_windows(self.source, window, step)
             self.channels, active = self.source.channels, self.source.active
             if per_trial:
@@ -168,7 +168,7 @@ def _refuse_data_options(
     defaults = vars(FitSettings()) | Selection()._asdict()
     if settings.order == model.order:
         del given["order"]
-    if settings.estimator in ("wilson", "cross_spectrum"):  # of the model's own spectra
+    if settings.row.is_nonparametric:  # of the model's own spectra
         del given["estimator"]
     misplaced = [
         name

@@ -9,15 +9,15 @@ import numpy as np
 from .._log import Log
 from .._runtime import run_tasks
 from .._segments import Segment, split_evenly
+from ..measures.blocks import Blocks, by_size
 from ..mvar.fitting import TooFewSamples
 from ..signals.extract import Signals
-from ..stats.hum import Hum
-from ..stats.scheme_choice import ENOUGH_TRIALS, LONGEST_EPOCH, make_scheme
-from ..stats.surrogates import SCHEME_NAMES, Scheme
-from ..stats.tail import surrogate_pvalues
-from .blocks import Blocks, by_size
+from .hum import Hum
 from .inflation import Inflation
 from .refits import Conditional, Pairwise, Refit
+from .scheme_choice import ENOUGH_TRIALS, LONGEST_EPOCH, make_scheme
+from .schemes import SCHEME_NAMES, Scheme
+from .tail import surrogate_pvalues
 
 
 def checked_scheme(

@@ -28,6 +28,11 @@ def multiply(left: np.ndarray, right: np.ndarray) -> np.ndarray:
             for m in (left, right)
         )
         return np.moveaxis(a @ b, (-2, -1), (0, 1))
+    return multiply_elementwise(left, right)
+
+
+def multiply_elementwise(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Do the same without BLAS, which is faster for very small matrices."""
     product = left[:, 0, None] * right[0]
     for index in range(1, len(right)):
         product += left[:, index, None] * right[index]

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from .._segments import split_evenly
+from ..measures.blocks import Blocks, by_size, lag_columns, sub_blocks
+from ..measures.indices import gram, log_ratio_of_rest
 from ..mvar.factor import invert_triangle
 from ..mvar.products import lag_products, lag_rows, unfold_gram
-from ..stats.surrogates import Scheme
-from .blocks import Blocks, by_size, lag_columns, sub_blocks
-from .indices import gram, log_ratio_of_rest
+from .schemes import Scheme
 
 # Any statistic is valid that treats all moves alike. This ridge, like white noise
 # 100 dB down, lets products stand in for QR even on filtered data.

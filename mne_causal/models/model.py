@@ -8,16 +8,16 @@ import numpy as np
 from .._checks import check_int, check_positive, check_result_size, listing, make_rng
 from .._log import Log, logged
 from .._segments import count_rows, lengths_of
+from ..mvar import dynamics, validation
+from ..mvar.advice import UNSTABLE_ADVICE, akaike_bound
+from ..mvar.components import Components
+from ..mvar.prediction import prediction_errors, start_up_predictors
+from ..mvar.process import Process, embed
 from ..results.base import Result
 from ..results.model_check import ModelCheck
 from ..signals.extract import Signals, take_signals
 from ..signals.rebuild import make_raw, rebuild_like
 from ..signals.trials import Channels, containers, is_container
-from . import dynamics, validation
-from .advice import UNSTABLE_ADVICE, akaike_bound
-from .components import Components
-from .prediction import prediction_errors, start_up_predictors
-from .process import Process, embed
 
 
 class MVAR(Result, kind="mvar"):

@@ -8,7 +8,7 @@ from .._segments import CACHED_VALUES, CHUNK_VALUES, split_evenly
 from ..mvar.dynamics import companion
 from ..mvar.process import Process
 from . import wilson
-from .measures import Spectra, squared
+from .spectra import Spectra, squared
 
 _TOLERANCE = 1e-10
 _USABLE_ERROR = 1e-2
@@ -32,7 +32,7 @@ def pairwise_granger(
     while pairs.size:
         involved, local = np.unique(pairs, return_inverse=True)
         grid = _warped(np.fft.rfftfreq(n_fft), -warp)
-        spectra = _cross_spectra(process, channels[involved], grid)
+        spectra = model_cross_spectra(process, channels[involved], grid)
         # A filter's value at lag zero is that of its warped series at -warp.
         powers = (-warp) ** np.arange(n_fft // 2 + 1)
         cepstra = np.fft.irfft(np.log(np.einsum("iif->if", spectra).real))
@@ -96,7 +96,7 @@ def geweke(a: np.ndarray, cov: np.ndarray) -> np.ndarray:
     return np.array(values)
 
 
-def _cross_spectra(
+def model_cross_spectra(
     process: Process, channels: np.ndarray, freqs: np.ndarray
 ) -> np.ndarray:
     """Return S(f), (channel, channel, freq), kept definite for duplicate channels."""

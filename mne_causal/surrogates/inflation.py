@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .blocks import lag_columns, sub_blocks
+from ..measures.blocks import lag_columns, sub_blocks
 from .refits import Conditional, Refit
 
 _TINY = 1e-100

@@ -8,7 +8,7 @@ import numpy as np
 from .._segments import Segment, clip, count_rows, lengths_of, usual_length
 from ..signals.frozen import without_frozen_spans
 from .hum import Hum, without_drift, without_offset_and_hum
-from .surrogates import Rotations, Scheme, Shifts
+from .schemes import Rotations, Scheme, Shifts
 
 _LOST_SHARE = 0.25  # of the rows, to make room for shifts
 ENOUGH_TRIALS = 20  # to reach p = 0.05 by rank alone

@@ -1,13 +1,25 @@
 """Frequency grids and bands."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._checks import check_number
 
 DEFAULT_BANDS = dict(theta=(4.0, 8.0), alpha=(8.0, 12.0))
+
+
+class Grid(NamedTuple):
+    """The frequencies to evaluate, and the sampling rate, both in hertz."""
+
+    freqs: np.ndarray
+    sfreq: float
+
+    @property
+    def cycles(self) -> np.ndarray:
+        """The frequencies in cycles per sample."""
+        return self.freqs / self.sfreq
 
 
 def default_freqs(sfreq: float) -> np.ndarray:

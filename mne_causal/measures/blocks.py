@@ -38,10 +38,28 @@ def resolve_groups(groups: Any, names: list[str]) -> dict[str, np.ndarray]:
     return blocks
 
 
+def one_each(n_channels: int) -> list[np.ndarray]:
+    """Return a block for each channel."""
+    return list(np.arange(n_channels)[:, None])
+
+
 def among(blocks: Blocks, kept: np.ndarray) -> list[np.ndarray]:
     """Renumber the blocks for the channels that the mask ``kept`` marks."""
     position = np.cumsum(kept) - 1
     return [position[block[kept[block]]] for block in blocks]
+
+
+def pairs_are_identified(span: np.ndarray, blocks: Blocks) -> bool:
+    """Tell whether each block has full rank, and any two fit into the data's rank.
+
+    ``span``, shape (n, rank), mixes white components into the standardised channels.
+    """
+    if sum(sorted(map(len, blocks))[-2:]) > span.shape[1]:
+        return False
+    return all(
+        np.linalg.svd(span[channels], compute_uv=False).min() > 1e-6
+        for _, channels in by_size(blocks)
+    )
 
 
 def by_size(blocks: Blocks) -> Iterator[tuple[np.ndarray, np.ndarray]]:

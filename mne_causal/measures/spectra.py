@@ -4,7 +4,6 @@ Matrices here have the textbook's shape, (frequency, target, source), and freque
 are in cycles per sample.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -165,30 +164,14 @@ def pcoh(spectra: Spectra) -> np.ndarray:
     return _coherence(_adjoint(whitened) @ whitened)
 
 
-def _flow(spectra: Spectra) -> np.ndarray:
+def flow(spectra: Spectra) -> np.ndarray:
+    """Numerator of the full-frequency DTF, ``|H_ij|^2``."""
     return spectra.flow
 
 
-def _direct_flow(spectra: Spectra) -> np.ndarray:
+def direct_flow(spectra: Spectra) -> np.ndarray:
+    """Numerator of the direct DTF, ``|H_ij|^2`` times the partial coherence."""
     return spectra.flow * pcoh(spectra)
-
-
-MEASURES: dict[str, Callable[[Spectra], np.ndarray]] = dict(
-    dtf=dtf,
-    ffdtf=_flow,
-    ddtf=_direct_flow,
-    dc=dc,
-    pdc=pdc,
-    gpdc=gpdc,
-    isolated_coh=isolated_coh,
-    coh=coh,
-    pcoh=pcoh,
-)
-# These are then divided by each target's inflow summed over the whole spectrum.
-FULL_FREQUENCY = ("ffdtf", "ddtf")
-NEED_FULL_RANK = dict(
-    pcoh="Partial coherence", ddtf="The dDTF", gc="Conditional Granger causality"
-)
 
 
 def source_and_sink(spectra: Spectra) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,1 @@
+"""Every measure: its formula, and its row in the table of measures."""

@@ -1,0 +1,126 @@
+"""All that the package knows of each estimator, one row apiece."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from .._checks import check_option
+from . import estimators
+from .components import Components
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A way to get from the data to what the measures are computed from.
+
+    Attributes
+    ----------
+    name, label, paper : str
+        The value of ``estimator=``, the name in prose, and where it was published.
+    gives : "model" | "changing model" | "spectra"
+        One model for each window, a model at each time, or cross-spectra.
+    fit : callable | None
+        For one model: takes the components, the order and ``reg``.
+    options : tuple of str
+        Which of ``reg`` and ``bandwidth`` it uses.
+    regression : "plain" | "padded" | None
+        Set if it is a regression on the lag matrix, as it is or padded with zeros.
+        Only then can parts of the model, such as pairs, be fitted from one matrix.
+    directed : bool
+        False if it can neither show a direction nor give more than the DTF.
+    testable : bool
+        Whether the surrogate tests, which fit one model to each window, apply.
+    """
+
+    name: str
+    label: str
+    paper: str
+    gives: Literal["model", "changing model", "spectra"]
+    fit: Callable[[Components, int, float | None], estimators.Fit] | None = None
+    options: tuple[str, ...] = ()
+    regression: Literal["plain", "padded"] | None = None
+    directed: bool = True
+    testable: bool = True
+
+    @property
+    def tracks_time(self) -> bool:
+        """Whether it chooses its own times, with ``window`` as its memory."""
+        return self.gives == "changing model"
+
+    @property
+    def is_nonparametric(self) -> bool:
+        """Whether it starts from multitaper cross-spectra."""
+        return self.gives == "spectra"
+
+    @property
+    def pads(self) -> bool:
+        """Whether its lag matrix has zeros around each segment."""
+        return self.regression == "padded"
+
+
+_ROWS = (
+    Estimator(
+        "ols",
+        "least squares",
+        "Lütkepohl (2005)",
+        "model",
+        estimators.fit_least_squares,
+        regression="plain",
+    ),
+    Estimator(
+        "yule_walker",
+        "the Yule-Walker equations",
+        "Wiggins and Robinson (1965)",
+        "model",
+        estimators.fit_yule_walker,
+        regression="padded",
+    ),
+    Estimator(
+        "ridge",
+        "ridge regression",
+        "Hoerl and Kennard (1970)",
+        "model",
+        estimators.fit_ridge,
+        options=("reg",),
+    ),
+    Estimator(
+        "kalman",
+        "a Kalman smoother",
+        "Arnold et al. (1998)",
+        "changing model",
+        options=("reg",),
+        testable=False,
+    ),
+    Estimator(
+        "wilson",
+        "factorised multitaper cross-spectra",
+        "Wilson (1972); Dhamala et al. (2008)",
+        "spectra",
+        options=("bandwidth",),
+    ),
+    Estimator(
+        "cross_spectrum",
+        "normalised cross-spectra",
+        "van Drongelen (2010)",
+        "spectra",
+        options=("bandwidth",),
+        directed=False,
+        testable=False,
+    ),
+)
+ESTIMATORS = {row.name: row for row in _ROWS}
+
+
+def check_estimator(
+    name: str,
+    suits: Callable[[Estimator], object] = lambda row: True,
+    what: str = "estimator",
+) -> Estimator:
+    """Return the row of ``name``, which must be one of those that ``suits`` accepts."""
+    check_option(what, name, [n for n, row in ESTIMATORS.items() if suits(row)])
+    return ESTIMATORS[name]
+
+
+def shows_direction(name: str | None) -> bool:
+    """Tell whether the estimator that a result names, if any, can show a direction."""
+    return name not in ESTIMATORS or ESTIMATORS[name].directed

@@ -1,0 +1,170 @@
+"""The public function for source and sink maps."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_option, check_result_size
+from .._docs import fill_doc
+from .._log import logged
+from ..measures.frequencies import Grid, band_weights, check_bands
+from ..measures.table import MEASURES
+from ..models.model import MVAR
+from ..models.request import Request
+from ..mvar.fitting import FitSettings
+from ..mvar.process import embed
+from ..results.band_maps import BandMaps
+from ..signals.extract import Selection
+from ..surrogates.hum import Hum
+from ..surrogates.reversal import ReversalTest, conclude
+from ..surrogates.reversal_statistics import FlowByFrequency
+from ..surrogates.time_blocks import seed_of
+from .inference import check_test
+from .procedure import Procedure, Quantity, evaluate_model
+from .quantities import Links, NetSourceSink, SourceSink
+
+_KINDS = ("source", "sink")
+_FLOW = MEASURES["pairwise_gc"]  # the DTF minus its reversed value misses true senders
+
+
+@fill_doc
+def compute_source_sink(
+    inst_or_model: Any,
+    bands: dict[str, tuple[float, float]] | None = None,
+    *,
+    order: int | str = "bic",
+    time_reversed: bool = False,
+    test: str | None = None,
+    window: float | None = None,
+    step: float | None = None,
+    estimator: str = "ols",
+    standardize: bool = True,
+    max_order: int | None = None,
+    reg: float | None = None,
+    bandwidth: float | None = None,
+    picks: Any = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    reject_by_annotation: bool = True,
+    remove_evoked: bool = False,
+    n_jobs: int | None = None,
+    rng: int | np.random.Generator | None = None,
+    verbose: bool | str | int | None = None,
+) -> BandMaps:
+    """Map where activity in each band flows from and to.
+
+    A channel's source value is its share of each other channel's inflow (the DTF),
+    and its sink value is its share of each other channel's outflow. Both are summed
+    over the other channels, divided by the number of channels, and averaged over the
+    band on a 1 Hz grid, or a finer one for a narrow band (Alipourfard, 2016).
+
+    On scalp EEG and MEG, volume conduction alone gives these maps peaks. Pass
+    ``time_reversed=True`` for maps that it cannot produce.
+
+    Parameters
+    ----------
+    %(inst_or_model)s
+    %(bands)s
+    %(order)s
+    time_reversed : bool
+        Whether to build the maps from time-reversed pairwise Granger causality
+        (Haufe et al., 2013) instead. That flow is averaged over the band. A channel's
+        source value is the mean of its positive part towards the other channels, and
+        its sink value the mean of its positive part from them, both in nats.
+    test : "reversal" | None
+        With ``time_reversed=True``, test each value against the same data with random
+        blocks of time played backwards. ``get_pvalues(correction="max")`` then holds
+        over all channels, bands and both maps.
+    %(windows)s
+    %(any_estimator)s
+    %(standardize)s
+    %(max_order)s
+    %(reg)s
+    %(bandwidth)s
+    %(selection)s
+    %(n_jobs)s
+    %(rng_reversal)s
+    %(verbose)s
+
+    Returns
+    -------
+    BandMaps
+        The ``"source"`` and ``"sink"`` maps.
+
+    See Also
+    --------
+    compute_band_power : The power in the same bands, to set beside these maps.
+    find_interactions : The brain regions behind the flow.
+
+    Examples
+    --------
+    >>> import mne_causal as mc
+    >>> raw = mc.simulation.simulate_resting_eeg(60, rng=0)
+    >>> maps = mc.compute_source_sink(raw)
+    >>> maps.ch_names[maps.get_data("source", band="alpha").argmax()]
+    'Oz'
+    """
+    settings = FitSettings(order, estimator, max_order, reg, bandwidth)
+    settings.require_direction("source and sink maps")
+    check_option("test", test, ["reversal", None])
+    if test is not None and not time_reversed:
+        raise ValueError("test='reversal' needs time_reversed=True; pass both.")
+    selection = Selection(picks, tmin, tmax, reject_by_annotation, remove_evoked)
+    seed = seed_of(rng)
+    with logged(verbose) as log:
+        request = Request(inst_or_model, settings, selection, window, step, log)
+        channels = request.channels
+        bands = check_bands(bands, channels.sfreq)
+        freqs, weights = band_weights(bands)
+        grid = Grid(freqs, channels.sfreq)
+        with_flow = window is None and not settings.row.tracks_time
+        maps: Quantity = SourceSink(grid, weights, bool(standardize), with_flow)
+        if time_reversed:
+            links = Links(_FLOW, grid, True, True)
+            check_test(test, links.outcome, settings, isinstance(request.source, MVAR))
+            maps = NetSourceSink(links, weights, with_flow)
+        if isinstance(request.source, MVAR):
+            process, active = request.model_process(None)
+            arrays = evaluate_model(maps, process, request)
+            params = request.model_parameters()
+        else:
+            signals = request.source
+            procedure = Procedure.plan(maps, request, signals)
+            request.windows, active = procedure.windows, signals.active
+            shape = (2, len(channels.names), len(bands), request.n_fits)
+            check_result_size(shape, "Use a longer step.")
+            if test is not None:
+                judge = ReversalTest(
+                    FlowByFrequency(_FLOW, grid, weights),
+                    settings,
+                    True,
+                    seed=seed,
+                    hum=Hum.expected(channels.sfreq, channels.line_freq),
+                    n_jobs=n_jobs,
+                    as_maps=True,
+                )
+                procedure = replace(procedure, test=judge)
+            arrays = procedure.run(signals, log, n_jobs)
+            params = procedure.parameters(request, signals, arrays.pop("order"))
+            if test is not None:
+                values = np.array([arrays[kind] for kind in _KINDS])
+                params |= conclude(arrays, values, signals, False, log) | dict(
+                    test=test
+                )
+        tests = {
+            f"_{name}": {k: embed(v, active, 1) for k, v in zip(_KINDS, arrays[name])}
+            for name in ("pvalues", "adjusted")
+            if name in arrays
+        }
+        params |= dict(time_reversed=True) if time_reversed else {}
+        return BandMaps._build(
+            channels,
+            params | dict(standardize=bool(standardize)),
+            log,
+            _flow=embed(arrays["data"], active) if with_flow else None,
+            _maps={kind: embed(arrays[kind], active, 1) for kind in _KINDS},
+            _bands=bands,
+            _times=request.times,
+            **tests,
+        )
