@@ -8,6 +8,7 @@ from ._version import __version__
 from .anatomy.template import make_template_forward
 from .delay.api import estimate_delays
 from .granger.api import compute_granger, compute_net_granger
+from .interactions.api import find_interactions
 from .io.atlas import read_atlas
 from .io.fieldtrip import read_fieldtrip
 from .mixed.api import compute_mixed_correlation, compute_mixed_granger
@@ -47,6 +48,7 @@ __all__ = [
     "convolve_hrf",
     "estimate_delays",
     "extract_regions",
+    "find_interactions",
     "fit_mvar",
     "fit_mvarica",
     "grand_average",

@@ -10,6 +10,7 @@ from .results import (
     BandMaps,
     Connectivity,
     Delays,
+    Interactions,
     MixedRateConnectivity,
     OrderSelection,
     VirtualChannels,
@@ -88,6 +89,10 @@ def _drawings(result: Result, correction: str | None) -> Iterator[_Drawing]:
     elif isinstance(result, VirtualChannels):
         yield "Power", result.plot
         yield "Leakage", result.plot_leakage
+    elif isinstance(result, Interactions):
+        yield "In the brain", result.plot
+        if len(result):
+            yield "Patterns and spectra", result.plot_patterns
     elif isinstance(result, MVARICA):
         yield "Patterns", result.plot_topomap
     elif isinstance(result, OrderSelection):

@@ -11,6 +11,7 @@ from .._checks import MAX_CHANNELS, check_number, index_of, listing
 from .._log import Log
 from ..io.atlas import Atlas, AtlasRegion
 from ..signals.source_space import SourceSpace
+from .mni import require_fit
 
 _FORMS = (
     "a position (x, y, z) in metres, (position, radius), an mne.Label, a region from "
@@ -24,7 +25,7 @@ def locate_regions(
     """Return each region's points by index, without the regions that have none."""
     locator = _Locator(space, _checked_radius(radius))
     members, moved = {}, []
-    for name, region in _named(regions).items():
+    for name, region in named_regions(regions).items():
         inside, is_nearest = locator.locate(name, region)
         members[name] = inside
         moved += [name] * is_nearest
@@ -46,6 +47,28 @@ def locate_regions(
     return {name: inside for name, inside in members.items() if len(inside)}
 
 
+def _parts(region: Any) -> list[Any]:
+    """Return the labels, atlas regions, volumes and numbers that a region is made of."""
+    if isinstance(region, list | tuple | np.ndarray):
+        return [part for item in region for part in _parts(item)]
+    return [region]
+
+
+def atlases_in(regions: Any) -> list[Atlas]:
+    """Return the atlases that the regions come from."""
+    parts = _parts(list(named_regions(regions).values()))
+    return list(dict.fromkeys(p.atlas for p in parts if isinstance(p, AtlasRegion)))
+
+
+def anatomical_names(regions: Any) -> set[str]:
+    """Return the regions that anatomy defines, and not a position with a radius."""
+    return {
+        name
+        for name, region in named_regions(regions).items()
+        if not any(isinstance(part, int | float | np.number) for part in _parts(region))
+    }
+
+
 def _checked_radius(radius: Any) -> float:
     if not 0 <= check_number("radius", radius, "metres") <= 0.2:
         raise ValueError(f"radius is in metres, from 0 to 0.2; got {radius}.")
@@ -56,7 +79,8 @@ def _is_label(region: Any) -> bool:
     return isinstance(region, mne.Label | mne.BiHemiLabel)
 
 
-def _named(regions: Any) -> dict[str, Any]:
+def named_regions(regions: Any) -> dict[str, Any]:
+    """Return a list of labels, or a mapping, as a checked dict."""
     labels = [regions] if _is_label(regions) else regions
     if isinstance(labels, list | tuple) and all(map(_is_label, labels)):
         names = [label.name for label in labels]
@@ -134,6 +158,7 @@ class _Locator:
         atlas = region.atlas
         if atlas not in self.atlases:
             transform = atlas.mri_to_voxels(self.space)
+            require_fit(atlas, self.space, transform)
             voxels = apply_trans(transform, self.space.mri_points("An atlas"))
             self.atlases[atlas] = transform, atlas.codes_at(voxels)
         transform, codes = self.atlases[atlas]

@@ -49,7 +49,7 @@ def make_template_forward(
 
     Notes
     -----
-    The solved model (15 MB) is kept in the folder ``mne_causal`` of your cache, or in
+    The solved model (10 MB) is kept in the folder ``mne_causal`` of your cache, or in
     the one that the environment variable ``MNE_CAUSAL_CACHE`` names.
 
     Examples
@@ -140,7 +140,7 @@ def _grid(spacing: float) -> mne.SourceSpaces:
 
 
 def _compute(info: mne.Info, placement: Placement, spacing: float) -> mne.Forward:
-    """Solve in a head of the right size, as MNE's transforms may only turn and shift."""
+    """Solve in a head of the right size, as MNE's transforms must be rigid."""
     scale, src = placement.scale, _grid(spacing).copy()
     src[0]["rr"] = scale * src[0]["rr"]
     src[0]["subject_his_id"] = "fsaverage"

@@ -17,7 +17,7 @@ import numpy as np
 from mne.io.constants import FIFF
 
 CENTRE = np.array([0.0, -0.02, 0.01])  # from here, each surface is met once by any ray
-_N_VERTICES = 642  # 1280 triangles; four times as many would take a minute to solve
+_N_VERTICES = 512  # 1020 triangles; the time to solve grows with the square of this
 _THICKEST_SKULL = 0.007  # below the brain, halfway to the skin would be the whole neck
 _CONDUCTIVITIES = (0.3, 0.006, 0.3)  # MNE's defaults for brain, skull and scalp, in S/m
 _CACHE_NAME = "template-1-bem-sol.fif"  # numbered anew whenever the model changes

@@ -3,6 +3,7 @@
 from .band_maps import BandMaps
 from .connectivity import Connectivity
 from .delays import Delays
+from .interactions import Interactions
 from .mixed_rate import MixedRateConnectivity
 from .model_check import ModelCheck
 from .order_selection import OrderSelection
@@ -14,6 +15,7 @@ __all__ = [
     "BandMaps",
     "Connectivity",
     "Delays",
+    "Interactions",
     "MixedRateConnectivity",
     "ModelCheck",
     "OrderSelection",

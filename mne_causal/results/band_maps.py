@@ -196,13 +196,13 @@ class BandMaps(Result, kind="band_maps"):
         if regions is None:
             return make_source_estimate(values, self._channels.source_space, 0.0, 1.0)
         if isinstance(regions, VirtualChannels):
-            space, names = regions._source_space, regions.ch_names
-            members = regions._members
+            space = regions._source_space
+            members = [regions._members[regions._channel_of(n)] for n in self.ch_names]
         else:
             space = take_source_space(src)
             found = locate_regions(regions, space, radius, Log())
-            names, members = list(found), list(found.values())
-        members = [members[index_of(name, names, "region")] for name in self.ch_names]
+            names, points = list(found), list(found.values())
+            members = [points[index_of(n, names, "region")] for n in self.ch_names]
         painted = paint_regions(values, members, len(space.points))
         return make_source_estimate(painted, space.layout(), 0.0, 1.0)
 

@@ -12,7 +12,7 @@ from .spatial_filters import SpatialFilters
 
 
 class VirtualChannels(SpatialFilters, kind="virtual_channels"):
-    """One beamformer for each region, which estimates its dipole moment in A·m."""
+    """Beamformers for brain regions, which estimate their dipole moments in A·m."""
 
     _fields = (
         "_weights",
@@ -22,12 +22,33 @@ class VirtualChannels(SpatialFilters, kind="virtual_channels"):
         "_members",
         "_voxels",
         "_leakage",
+        "_groups",
     )
     _space: dict[str, Any]
     _power: np.ndarray  # by point of the source space
-    _members: list[np.ndarray]  # each region's points
+    _members: list[np.ndarray]  # the points of each channel's region
     _voxels: list[np.ndarray]  # those that were averaged, the peak first
     _leakage: np.ndarray
+    _groups: dict[str, list[str]] | None  # None in files that have one channel a region
+
+    @property
+    def groups(self) -> dict[str, list[str]]:
+        """Each region's channels, for the ``groups`` of an analysis."""
+        groups = self._groups or {name: [name] for name in self.ch_names}
+        return {region: list(channels) for region, channels in groups.items()}
+
+    @property
+    def _first_channels(self) -> dict[str, int]:
+        """The index of each region's first channel."""
+        index = {name: number for number, name in enumerate(self.ch_names)}
+        return {region: index[channels[0]] for region, channels in self.groups.items()}
+
+    def _channel_of(self, name: str) -> int:
+        """Return the index of a channel, or of the first channel of a region."""
+        firsts = self._first_channels
+        return (
+            firsts[name] if name in firsts else index_of(name, self.ch_names, "region")
+        )
 
     @property
     def _source_space(self) -> SourceSpace:
@@ -66,7 +87,7 @@ class VirtualChannels(SpatialFilters, kind="virtual_channels"):
         ndarray, shape (n_voxels, 3)
             In metres and head coordinates, the strongest first.
         """
-        voxels = self._voxels[index_of(region, self.ch_names, "region")]
+        voxels = self._voxels[self._channel_of(region)]
         return self._space["points"][voxels]
 
     def to_data_frame(self) -> Any:
@@ -76,17 +97,20 @@ class VirtualChannels(SpatialFilters, kind="virtual_channels"):
         -------
         pandas.DataFrame
             With the columns ``region``; ``x``, ``y``, ``z`` (metres, head coordinates)
-            and ``power`` of its peak; and ``n_voxels``, the number averaged.
+            of its centre if all of it is used, or else of its peak; the ``power`` of
+            its peak; and ``n_voxels``, the number used.
         """
         import pandas as pd
 
-        peaks = [voxels[0] for voxels in self._voxels]
+        firsts = self._first_channels
+        voxels = [self._voxels[index] for index in firsts.values()]
+        places = [self.info["chs"][index]["loc"][:3] for index in firsts.values()]
         return pd.DataFrame(
             dict(
-                region=self.ch_names,
-                **dict(zip("xyz", self._space["points"][peaks].T)),
-                power=self._power[peaks],
-                n_voxels=[len(voxels) for voxels in self._voxels],
+                region=list(firsts),
+                **dict(zip("xyz", np.transpose(places))),
+                power=[self._power[used[0]] for used in voxels],
+                n_voxels=[len(used) for used in voxels],
             )
         )
 
@@ -149,7 +173,9 @@ class VirtualChannels(SpatialFilters, kind="virtual_channels"):
 
     def _summary(self) -> list[str]:
         return [
-            f"{len(self.ch_names)} regions from {len(self.sensor_names)} sensors",
+            f"{len(self.groups)} regions from {len(self.sensor_names)} sensors",
+            *[f"{len(self.ch_names)} channels"]
+            * (len(self.ch_names) > len(self.groups)),
             f"rank {self._params['rank']}",
             f"{len(self._power)} points",
         ]

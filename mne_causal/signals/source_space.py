@@ -26,6 +26,7 @@ class SourceSpace:
     points: np.ndarray
     in_head: bool
     mri_to_head: np.ndarray | None
+    electrodes: np.ndarray | None = None  # those of the forward, in head coordinates
 
     def head_points(self, what: str) -> np.ndarray:
         """Return the points in head coordinates, which ``what`` needs."""
@@ -101,8 +102,10 @@ _NO_TRANSFORM = (
 
 def take_source_space(src: Any) -> SourceSpace:
     """Read a Forward, an InverseOperator or SourceSpaces."""
-    transform = None
+    transform = electrodes = None
     if isinstance(src, mne.Forward | mne.minimum_norm.InverseOperator):
+        eeg = [ch for ch in src["info"]["chs"] if ch["kind"] == FIFF.FIFFV_EEG_CH]
+        electrodes = np.reshape([ch["loc"][:3] for ch in eeg], (-1, 3))
         src, transform = src["src"], np.array(src["mri_head_t"]["trans"], float)
     if not isinstance(src, mne.SourceSpaces):
         raise TypeError(
@@ -125,4 +128,5 @@ def take_source_space(src: Any) -> SourceSpace:
         points,
         in_head,
         transform,
+        electrodes,
     )

@@ -92,10 +92,11 @@ def simulate_interacting_sources(
     n_links, rng = check_int("n_links", n_links), make_rng(rng)
     band = check_bands(dict(band=band), _SFREQ)["band"]
     _check_settings(n_times, n_links, band, delay, signal_share)
-    ends = np.arange(n_links)[:, None] * (1 if chain else 2) + [0, 1]
+    ends = np.add.outer(np.arange(n_links) * (1 if chain else 2), np.arange(2))
     n_active = ends.max() + 1
     info, points, fields = _dipoles(forward, _wanted(positions, ends), rng)
-    lags = rng.integers(*np.round(np.multiply(delay, _SFREQ)), n_links, endpoint=True)
+    shortest, longest = (round(seconds * _SFREQ) for seconds in delay)
+    lags = rng.integers(shortest, longest + 1, n_links)
 
     def in_band(data: np.ndarray) -> np.ndarray:
         return _filtered(data, band, "bandpass")

@@ -8,7 +8,13 @@ import numpy as np
 from .._checks import check_int, check_number, listing
 from .._docs import fill_doc
 from .._log import Log, logged
-from ..anatomy.regions import locate_regions
+from ..anatomy.mni import head_to_mni, with_mni_positions
+from ..anatomy.regions import (
+    anatomical_names,
+    atlases_in,
+    locate_regions,
+    named_regions,
+)
 from ..results.virtual_channels import VirtualChannels
 from ..signals.source_space import take_source_space
 from ..signals.trials import Channels
@@ -16,9 +22,9 @@ from ..signals.virtual import region_info
 from .covariance import Covariance
 from .leakage import orthogonalizer, warn_of_leakage
 from .sensors import covariances, is_window, sensor_data, usable_sensors
-from .solution import (
-    Problem,
-)
+from .solution import Problem, Solution
+
+_USUAL_THRESHOLD = 0.8
 
 
 @fill_doc
@@ -30,7 +36,8 @@ def make_virtual_channels(
     baseline: Any = None,
     noise_cov: Any = None,
     radius: float = 0.02,
-    threshold: float = 0.8,
+    threshold: float | None = None,
+    n_components: int | None = None,
     n_regions: int | None = None,
     reg: float | None = None,
     orthogonalize: bool = False,
@@ -40,11 +47,18 @@ def make_virtual_channels(
     reject_by_annotation: bool = True,
     verbose: bool | str | int | None = None,
 ) -> VirtualChannels:
-    """Make one LCMV filter for each brain region.
+    """Make LCMV filters that give the signals of brain regions.
 
-    One beamformer is made from all the data, the baseline included. In each region the
-    voxels with the most power are kept, each at its strongest orientation, and averaged
-    with their signs aligned. The reference and the rank are taken care of.
+    One beamformer is made from all the data, the baseline included. The reference and
+    the rank are taken care of. A region's signal is then one of two things.
+
+    - The principal components of all its voxels and orientations (Pellegrini et al.,
+      2023). The region then means the same place in every recording. This is done with
+      ``n_components``, and for labels and atlas regions if neither ``baseline`` nor
+      ``threshold`` is given.
+    - Otherwise, the mean of its voxels with the most power, each at its strongest
+      orientation and with their signs aligned. This follows the source within the
+      region.
 
     Parameters
     ----------
@@ -60,15 +74,21 @@ def make_virtual_channels(
     noise_cov : mne.Covariance | None
         The sensors' noise; by default white, and equal within each sensor type.
     %(radius)s
-    threshold : float
-        The share of a region's peak power that its voxels must reach; 0 keeps all.
+    threshold : float | None
+        The share of a region's peak power that its voxels must reach; 0 keeps all. By
+        default 0.8 where voxels are chosen.
+    n_components : int | None
+        How many principal components each region gives, the strongest first. Several
+        are named like ``"Precuneus_L 1"``, and ``filters.groups`` lists them for
+        ``groups=``. A region gives fewer if its voxels hold no more.
     n_regions : int | None
         Without ``regions``, how many clusters to take. By default up to 12 whose peaks
         rise above the map's median by at least a quarter as much as the highest.
     reg : float | None
-        The regularisation, as in :func:`mne.beamformer.make_lcmv`. By default 0.05, or
-        0.2 if a region of several voxels then gives another signal, which shows that
-        errors of the head model cancel a source. ``params`` holds the value used.
+        The regularisation, as in :func:`mne.beamformer.make_lcmv`. By default 0.05.
+        Where voxels are averaged, it becomes 0.2 if that changes a region's signal,
+        which shows that errors of the head model cancel a source. ``params`` holds the
+        value used.
     orthogonalize : bool
         Whether to remove the regions' correlation at lag zero, symmetrically.
     picks : str | array-like | slice | None
@@ -97,6 +117,8 @@ def make_virtual_channels(
     >>> filters.apply(raw).ch_names
     ['left', 'right']
     """
+    whole = _whole_regions(regions, baseline, threshold, n_components)
+    threshold = _USUAL_THRESHOLD if threshold is None else threshold
     _check_arguments(forward, noise_cov, regions, threshold, n_regions, reg)
     items = sensor_data(inst, "inst")
     others = []
@@ -115,42 +137,97 @@ def make_virtual_channels(
         info = items[0].info
         info = mne.pick_info(info, [info["ch_names"].index(name) for name in names])
         problem = Problem(
-            info, forward, noise_cov, active, rest, space, members, threshold, n_regions
+            info,
+            forward,
+            noise_cov,
+            active,
+            rest,
+            space,
+            members,
+            threshold,
+            n_regions,
+            whole,
+            n_components,
         )
         solution = (
             problem.solve_robustly(log) if reg is None else problem.solve(reg, log)
         )
-        used_reg, beamformer, power, voxels, weights = solution
-        peaks = [chosen[0] for chosen in voxels.values()]
-        cov = weights @ active.matrix @ weights.T
-        leakage = beamformer.fields[peaks] @ weights.T
-        warn_of_leakage(leakage, cov, list(voxels), log)
-        if orthogonalize:
-            weights = orthogonalizer(cov) @ weights
-            leakage = beamformer.fields[peaks] @ weights.T
-        sfreq = float(info["sfreq"])
+        to_mni = head_to_mni(space, [] if regions is None else atlases_in(regions))
         params = dict(
             power="noise-normalised" if rest is None else "ratio to baseline",
             radius=float(radius),
             threshold=float(threshold),
-            reg=float(used_reg),
             orthogonalize=bool(orthogonalize),
-            rank=beamformer.rank,
-            n_samples=problem.pooled.n_samples,
         )
-        regions_info = region_info(list(voxels), space.points[peaks], space, sfreq)
-        return VirtualChannels._build(
-            Channels(list(voxels), sfreq, regions_info),
-            params,
-            log,
-            _weights=weights,
-            _sensors=info,
-            _space=space.state(),
-            _power=power,
-            _members=list((members or voxels).values()),
-            _voxels=list(voxels.values()),
-            _leakage=leakage / np.diag(leakage),
-        )
+        return _result(problem, solution, to_mni, params, log)
+
+
+def _whole_regions(
+    regions: Any, baseline: Any, threshold: float | None, n_components: int | None
+) -> set[str]:
+    """Return the regions of which every voxel is used.
+
+    Without a baseline, the strongest voxel of a large region is mostly wherever a
+    neighbour leaks in, and moves by centimetres from one recording to the next.
+    """
+    if n_components is not None:
+        check_int("n_components", n_components)
+    if regions is None or threshold is not None:
+        return set()
+    if n_components is not None:
+        return set(named_regions(regions))
+    return anatomical_names(regions) if baseline is None else set()
+
+
+def _result(
+    problem: Problem,
+    solution: Solution,
+    to_mni: np.ndarray | None,
+    params: dict[str, Any],
+    log: Log,
+) -> VirtualChannels:
+    space, voxels = problem.space, solution.voxels
+    members, is_numbered = problem.members or voxels, (problem.n_components or 1) > 1
+    groups = {
+        region: [
+            f"{region} {k + 1}" if is_numbered else region for k in range(len(own))
+        ]
+        for region, own in zip(voxels, solution.weights)
+    }
+    owners = [region for region, channels in groups.items() for _ in channels]
+    names = [name for channels in groups.values() for name in channels]
+    weights, fields = np.vstack(solution.weights), np.vstack(solution.fields)
+    cov = weights @ problem.active.matrix @ weights.T
+    firsts = np.ix_(*[[owners.index(region) for region in groups]] * 2)
+    warn_of_leakage((fields @ weights.T)[firsts], cov[firsts], list(groups), log)
+    if params["orthogonalize"]:
+        weights = orthogonalizer(cov) @ weights
+    leakage, sfreq = fields @ weights.T, float(problem.info["sfreq"])
+    places = [
+        members[region] if region in problem.whole else voxels[region][:1]
+        for region in owners
+    ]
+    positions = np.array([space.points[place].mean(axis=0) for place in places])
+    info = with_mni_positions(region_info(names, positions, space, sfreq), to_mni)
+    params |= dict(
+        reg=float(solution.reg),
+        n_components=problem.n_components and int(problem.n_components),
+        rank=solution.beamformer.rank,
+        n_samples=problem.pooled.n_samples,
+    )
+    return VirtualChannels._build(
+        Channels(names, sfreq, info),
+        params,
+        log,
+        _weights=weights,
+        _sensors=problem.info,
+        _space=space.state(),
+        _power=solution.power,
+        _members=[members[region] for region in owners],
+        _voxels=[voxels[region] for region in owners],
+        _leakage=leakage / np.diag(leakage),
+        _groups=groups,
+    )
 
 
 def _check_arguments(

@@ -1,5 +1,6 @@
 """One signed LCMV filter for every point of a forward, from MNE's beamformer."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,12 +18,15 @@ class Beamformer:
     """Weights and lead fields by [point, sensor], at each point's orientation.
 
     The weights pass noise with unit variance. They are zero where no sensor sees a
-    point, as at the centre of a sphere.
+    point, as at the centre of a sphere. ``vector_weights`` and ``gain`` hold the same
+    for every orientation, by [point, orientation, sensor], if they were asked for.
     """
 
     weights: np.ndarray
     fields: np.ndarray
     rank: int
+    vector_weights: np.ndarray | None = None
+    gain: np.ndarray | None = None
 
     def power(self, cov: np.ndarray) -> np.ndarray:
         """Return the variance of each point's signal."""
@@ -30,7 +34,13 @@ class Beamformer:
 
 
 def make_beamformer(
-    info: Any, forward: Any, data: Covariance, noise_cov: Any, reg: float, log: Log
+    info: Any,
+    forward: Any,
+    data: Covariance,
+    noise_cov: Any,
+    reg: float,
+    log: Log,
+    with_vectors: bool = False,
 ) -> Beamformer:
     """Give MNE the reference, rank and whitening that the data calls for."""
     names, types = info["ch_names"], np.array(info.get_channel_types())
@@ -53,21 +63,36 @@ def make_beamformer(
         scaled = projector @ gain.swapaxes(0, 1) / type_scales(types, noise)[:, None]
         strengths = np.linalg.svd(scaled, compute_uv=False)
         is_free = gain.shape[2] == 3
-        filters = mne.beamformer.make_lcmv(
+        make_lcmv = functools.partial(
+            mne.beamformer.make_lcmv,
             info,
             forward,
             mne.Covariance(cov, names, [], info["projs"], data.n_samples),
             reg,
             mne.Covariance(noise, names, [], info["projs"], data.n_samples),
-            pick_ori="max-power" if is_free else None,
             rank=ranks,
             # MEG does not see a radial dipole in a sphere.
             reduce_rank=bool((strengths[:, -1] < _SILENT * strengths[:, 0]).any()),
         )
-    weights = np.real(filters["weights"] @ filters["whitener"]) @ projector
+        filters = make_lcmv(pick_ori="max-power" if is_free else None)
+        vectors = filters["weights"][:, None] if with_vectors else None
+        if with_vectors and is_free:
+            vectors = make_lcmv(pick_ori="vector", weight_norm=None)["weights"]
+            vectors = _orthonormal_rows(np.real(vectors).reshape(len(seen), 3, -1))
+    to_sensors = np.real(filters["whitener"]) @ projector
+    weights = np.real(filters["weights"]) @ to_sensors * seen[:, None]
     orientations = np.real(filters["max_power_ori"]) if is_free else np.ones((1, 1))
-    fields = (gain * orientations).sum(axis=2).T
-    return Beamformer(weights * seen[:, None], fields, sum(ranks.values()))
+    fields, rank = (gain * orientations).sum(axis=2).T, sum(ranks.values())
+    if vectors is None:
+        return Beamformer(weights, fields, rank)
+    vectors = np.real(vectors) @ to_sensors * seen[:, None, None]
+    return Beamformer(weights, fields, rank, vectors, gain.transpose(1, 2, 0))
+
+
+def _orthonormal_rows(weights: np.ndarray) -> np.ndarray:
+    """Give every orientation that the sensors see unit gain for white noise."""
+    _, sizes, rows = np.linalg.svd(weights, full_matrices=False)
+    return rows * (sizes > _SILENT * sizes[:, :1])[..., None]
 
 
 def _require_samples(n_samples: int, n_channels: int, rank: int, log: Log) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 from .._checks import listing
 from .._docs import fill_doc
 from .._log import Log, logged
-from ..anatomy.regions import locate_regions
+from ..anatomy.mni import head_to_mni, with_mni_positions
+from ..anatomy.regions import atlases_in, locate_regions
 from ..signals.extract import RECTIFIED
 from ..signals.rebuild import raw_like
 from ..signals.source_space import take_source_space
@@ -101,6 +102,7 @@ def extract_regions(
                 data[:, varies] = orthogonalizer(cov) @ data[:, varies]
         centres = np.array([space.points[m].mean(axis=0) for m in members.values()])
         info = region_info(list(rows), centres, space, float(f"{first.sfreq:.13g}"))
+        with_mni_positions(info, head_to_mni(space, atlases_in(regions)))
         with mne.use_log_level("error"):
             return _wrap(data, info, first.tmin, is_many, like)
 

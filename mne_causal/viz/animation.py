@@ -37,7 +37,7 @@ def animate_maps(
     panels, names = [], np.array(maps.ch_names)[chosen].tolist()
     for band, row in zip(maps.bands, grid):
         for kind, ax in zip(maps.kinds, row):
-            factor, label = scale_and_label(kind, ch_type)
+            factor, label = scale_and_label(maps, kind, ch_type)
             values = factor * maps.get_data(kind, band=band, average=False)[chosen]
             low, high = limits(values, (None, None))
             colours = colour_map(low) if low < 0 else STYLES[kind].cmap

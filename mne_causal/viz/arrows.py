@@ -1,25 +1,28 @@
 """Links as arrows between channels, on a head, a layout or a circle."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap, Normalize
+from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from .._checks import check_int, listing
 from .._log import logged
 from ..signals.trials import Channels
 from .brain import VIEWS, label_sides, lies_within_brain, project_brain
-from .common import BLUE, ORANGE, colour_map, limits, make_axes
+from .common import BLUE, ORANGE, colour_map, limits, literal, make_axes
 from .framing import frames_of, spread_out
 from .geometry import HEAD_RADIUS, Geometry, locate
 from .labels import BEND, label_arrows, label_circle, label_nodes
 from .topomap import draw_outline
 
 _MOST_NAMES = 40
+_MOST_LETTERS, _KEY_COLUMNS = 80, 5  # more would hide a brain, so they go into a key
 
 
 def strongest_links(values: np.ndarray, n_links: int | None) -> np.ndarray:
@@ -52,6 +55,10 @@ def plot_links(
     else:
         views = [circle(len(names)) if on_circle else locate(channels, layout)]
     frames = frames_of(views)
+    if in_brain and len(names) > _MOST_NAMES:  # only linked regions, so they stay put
+        is_linked = np.isin(np.arange(len(names)), pairs)[:, None]
+        if len(pairs) and views[0].placed[pairs].all():
+            views = [replace(v, xy=np.where(is_linked, v.xy, np.nan)) for v in views]
     if not on_circle:
         views = list(map(spread_out, views, frames))
     geometry = views[0]
@@ -69,9 +76,24 @@ def plot_links(
     pairs = pairs[drawable]
     shown = values[tuple(pairs.T)]
     scale = arrow_scale(shown, vlim)
-    figure, (row,) = make_axes(axes, (1, len(views)), (12, 4.6) if in_brain else (7, 6))
     most = _MOST_NAMES // len(views) ** 2
     named = np.arange(len(names)) if len(names) <= most else np.unique(pairs)
+    key = []
+    if in_brain and axes is None and sum(len(names[i]) for i in named) > _MOST_LETTERS:
+        key = [f"{number}  {literal(names[i])}" for number, i in enumerate(named, 1)]
+        names = [str(np.searchsorted(named, i) + 1) for i in range(len(names))]
+    size = (12, 4.6 + 0.19 * -(-len(key) // _KEY_COLUMNS)) if in_brain else (7, 6)
+    figure, (row,) = make_axes(axes, (1, len(views)), size)
+    if key:
+        figure.legend(
+            [Line2D([], [], linestyle="")] * len(key),
+            key,
+            loc="outside lower center",
+            ncols=_KEY_COLUMNS,
+            frameon=False,
+            handlelength=0,
+            fontsize=9,
+        )
     labels = None if texts is None else texts[tuple(pairs.T)]
     for ax, geometry, frame in zip(row, views, frames):
         if on_circle:

@@ -4,9 +4,11 @@ import itertools
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from .._checks import check_int, check_option, listing
 from .._log import logged
+from ..measures.table import MEASURES
 from ..signals.positions import DEPTH_TYPES
 from .common import BLUE, GREEN, ORANGE, finish, literal, make_axes, pop_up
 from .flow_maps import on_click, plot_flow_maps
@@ -85,7 +87,7 @@ def plot_topomaps(
     for (sensor, (index, band)), row in zip(rows, grid):
         chosen = drawable & (types == sensor)
         for ax, (kind, values) in zip(row, columns.items()):
-            scale, label = scale_and_label(kind, sensor)
+            scale, label = scale_and_label(maps, kind, sensor)
             image = draw_topomap(
                 ax,
                 scale * values[chosen, index],
@@ -93,6 +95,9 @@ def plot_topomaps(
                 vlim if kind in maps.kinds else (None, None),
                 None if (values < 0).any() else STYLES[kind].cmap,
             )
+            if kind in maps.kinds and maps._adjusted is not None and maps.times is None:
+                is_significant = maps._adjusted[kind][:, index] < 0.05
+                _mark(ax, geometry.xy[chosen & is_significant])
             bar = figure.colorbar(image, ax=ax, shrink=0.75, aspect=15)
             bar.set_label(label, fontsize=8)
             bar.ax.tick_params(labelsize=8)
@@ -112,6 +117,13 @@ def plot_topomaps(
     return finish(figure, show)
 
 
+def _mark(ax: Axes, xy: np.ndarray) -> None:
+    """Ring the significant channels, and say so."""
+    ax.plot(*xy.T, "o", markersize=6, color="w", mec="k", zorder=5, gid="significant")
+    said = "white dots: p < 0.05, corrected" if len(xy) else "no channel is significant"
+    ax.text(0.5, -0.02, said, transform=ax.transAxes, ha="center", va="top", size=8)
+
+
 def _open_channel(maps: "BandMaps", channel: int, band: str, layout: Any) -> None:
     """Show where one channel sends to and receives from, or its course over time."""
     name, (low, high) = literal(maps.ch_names[channel]), maps.bands[band]
@@ -119,7 +131,8 @@ def _open_channel(maps: "BandMaps", channel: int, band: str, layout: Any) -> Non
     if maps._flow is not None:
         flow = maps._flow[..., list(maps.bands).index(band)]
         flow = np.where(np.eye(len(flow)), np.nan, flow)
-        pop_up(plot_flow_maps(maps._channels, flow, channel, title, "DTF", layout))
+        unit = MEASURES["time_reversed_gc" if maps._is_time_reversed else "dtf"].label
+        pop_up(plot_flow_maps(maps._channels, flow, channel, title, unit, layout))
     elif maps.times is not None:
         figure, grid = make_axes(None, (len(maps.kinds), 1), (6.5, 4), sharex=True)
         for kind, (ax,) in zip(maps.kinds, grid):
@@ -142,7 +155,7 @@ def plot_ranking(maps: "BandMaps", n_channels: int, axes: Any, show: bool) -> An
     figure, grid = make_axes(axes, (len(rows), len(maps.kinds)), size)
     for (sensor, band), row in zip(rows, grid):
         for kind, ax in zip(maps.kinds, row):
-            scale, label = scale_and_label(kind, sensor)
+            scale, label = scale_and_label(maps, kind, sensor)
             values = scale * maps.get_data(kind, band=band)
             if len(sensors) > 1:
                 values[types != sensor] = np.nan
@@ -171,14 +184,17 @@ def map_title(maps: "BandMaps", kind: str, band: str) -> str:
     span = dict.fromkeys(f"{t:.4g}" for t in maps._params.get("time_range", ()))
     when = f", {' to '.join(span)} s" * bool(span)
     contrast = f"\n{maps._params['contrast']}" if "contrast" in maps._params else ""
-    return f"{STYLES[kind].title}\n{literal(band)}, {low:g}–{high:g} Hz{when}{contrast}"
+    title = STYLES[kind].title + ", time-reversed" * maps._is_time_reversed
+    return f"{title}\n{literal(band)}, {low:g}–{high:g} Hz{when}{contrast}"
 
 
-def scale_and_label(kind: str, sensor: str) -> tuple[float, str]:
+def scale_and_label(maps: "BandMaps", kind: str, sensor: str) -> tuple[float, str]:
     """Return the factor to a map's unit, and its label."""
     if kind == "power" and sensor in _POWER_UNITS:
         scale, unit = _POWER_UNITS[sensor]
         return scale**2, f"Power ({unit}/Hz)"
+    if kind != "power" and maps._is_time_reversed:
+        return 1.0, f"Mean net flow {'out' if kind == 'source' else 'in'} (nats)"
     return 1.0, STYLES[kind].label
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import mne
 import numpy as np
 from matplotlib.axes import Axes
 from mne.io.constants import FIFF
@@ -13,6 +14,7 @@ from ..signals.trials import Channels
 from .geometry import Geometry, NoPositions
 
 _TYPICAL_CENTRE, _TYPICAL_RADII = [0.0, 0.01, 0.05], [0.07, 0.087, 0.062]
+_MNI_BOX = np.array([[-0.072, -0.106, -0.07], [0.072, 0.072, 0.08]])
 
 
 class View(NamedTuple):
@@ -56,12 +58,30 @@ def project_brain(channels: Channels) -> list[Geometry]:
             "Call set_montage before the analysis, reduce vertices with "
             "extract_regions, or use plot() or plot_circle(), which need none."
         )
-    points = np.zeros((0, 3))
-    if "dipole" in info.get_channel_types():
-        extra = [d for d in info["dig"] or [] if d["kind"] == FIFF.FIFFV_POINT_EXTRA]
-        points = np.reshape([d["r"] for d in extra], (-1, 3))
+    mni = np.array([channel["loc"][9:] for channel in info["chs"]])
+    is_dipole = np.isin(info.get_channel_types(), "dipole")
+    if is_dipole.all() and np.isfinite(mni).all() and mni.any():
+        return brain_views(mni, None)
+    return brain_views(
+        positions, outline_points(info)[: None if is_dipole.any() else 0]
+    )
+
+
+def outline_points(info: mne.Info) -> np.ndarray:
+    """Return the outermost points of the source space that made dipole channels."""
+    extra = [d for d in info["dig"] or [] if d["kind"] == FIFF.FIFFV_POINT_EXTRA]
+    return np.reshape([d["r"] for d in extra], (-1, 3))
+
+
+def brain_views(positions: np.ndarray, outline: np.ndarray | None) -> list[Geometry]:
+    """Project positions within ``outline``, or without one in MNI space."""
+    if outline is None:
+        return [
+            Geometry(positions[:, v.axes], False, (_MNI_BOX[:, v.axes],), v.depth)
+            for v in VIEWS
+        ]
     return [
-        Geometry(positions[:, view.axes], False, (_outline(points, view.axes),))
+        Geometry(positions[:, view.axes], False, (_outline(outline, view.axes),))
         for view in VIEWS
     ]
 

@@ -29,6 +29,8 @@ def frames_of(views: list[Geometry]) -> list[Frame]:
     """Frame the outlines at one scale, or only the channels of a grid or a shaft."""
     head = HEAD_RADIUS * np.array([[-1.08, -1.0], [1.08, 1.14]])
     own = [view.xy[view.placed] for view in views]
+    if views[0].glass_view is not None:  # always whole, as a part is hard to recognise
+        own = [view.outline[0] for view in views]
     whole = [
         np.vstack([xy, *view.outline, *[head] * view.on_head])
         for xy, view in zip(own, views)

@@ -25,6 +25,9 @@ class Geometry:
     xy: np.ndarray
     on_head: bool
     outline: tuple[np.ndarray, ...] = ()
+    glass_view: int | None = (
+        None  # the axis of MNI space that a glass brain is seen along
+    )
 
     @property
     def placed(self) -> np.ndarray:

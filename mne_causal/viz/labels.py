@@ -27,20 +27,30 @@ def _along_arrow(start: np.ndarray, end: np.ndarray, shares: Any) -> np.ndarray:
 
 
 def label_arrows(
-    ax: Axes, xy: np.ndarray, pairs: np.ndarray, labels: Sequence[str] | np.ndarray
+    ax: Axes,
+    xy: np.ndarray,
+    pairs: np.ndarray,
+    labels: Sequence[str] | np.ndarray,
+    colours: Sequence[str] | None = None,
 ) -> None:
     """Put each label on its arrow, or next to it, clear of heads and other labels."""
     size = np.array([0.07, 0.04]) * max(ax.viewLim.size)
     taken = list(xy[np.unique(pairs)])
     box = dict(boxstyle="round,pad=0.15", facecolor="white", edgecolor="0.8")
-    for (start, end), label in zip(xy[pairs], labels):
+    for number, ((start, end), label) in enumerate(zip(xy[pairs], labels)):
         places = _along_arrow(start, end, [0.5, 0.4, 0.6, 0.3, 0.7, 0.2])
         side = (end - start)[::-1] * [1, -1] / (np.hypot(*(end - start)) or 1.0)
         places = np.vstack([places, places[0] + 0.7 * size * side * [[1], [-1]]])
+        if (
+            colours and np.hypot(*(end - start)) < 2 * size[0]
+        ):  # it would hide the arrow
+            places = places[0] + 1.1 * size[0] * _SIDES
         room = (np.abs(places[:, None] - taken) / size).max(axis=2).min(axis=1)
         taken.append(places[np.minimum(room, 1).argmax()])
         x, y = taken[-1]
-        ax.text(x, y, label, ha="center", va="center", size=7, bbox=box, zorder=5)
+        edge = dict(edgecolor=colours[number]) if colours else {}
+        style: dict[str, Any] = dict(size=9 if colours else 7, bbox=box | edge)
+        ax.text(x, y, label, ha="center", va="center", zorder=5, **style)
 
 
 def _points_per_unit(ax: Axes) -> float:

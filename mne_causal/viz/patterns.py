@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+import mne
 import numpy as np
+from matplotlib.axes import Axes
 
 from .._checks import check_option
 from ..signals.picks import pick_named
@@ -17,27 +19,42 @@ if TYPE_CHECKING:
 _MOST_SOURCES, _COLUMNS = 20, 5
 
 
+class PatternMaps:
+    """Draws topographies of one sensor type, each scaled to its peak."""
+
+    def __init__(self, sensors: mne.Info, ch_type: str | None, layout: Any) -> None:
+        types = np.array(sensors.get_channel_types())
+        present = list(dict.fromkeys(types.tolist()))
+        ch_type = ch_type or next(
+            (t for t in ("eeg", "mag") if t in present), present[0]
+        )
+        check_option("ch_type", ch_type, present)
+        self.chosen, self.is_planar = types == ch_type, ch_type == "grad"
+        channels = Channels(sensors["ch_names"], sensors["sfreq"], sensors)
+        self.geometry = locate(channels, layout).subset(self.chosen)
+
+    def draw(self, ax: Axes, pattern: np.ndarray) -> Any:
+        """Draw one and return its colour scale; gradiometer pairs show their size."""
+        values = (
+            np.abs(pattern[self.chosen]) if self.is_planar else pattern[self.chosen]
+        )
+        scaled = values / (np.abs(values).max() or 1.0)
+        return draw_topomap(ax, scaled, self.geometry, (-1, 1), colour_map(-1))
+
+
 def plot_patterns(
     result: "MVARICA", picks: Any, ch_type: Any, layout: Any, axes: Any, show: bool
 ) -> Any:
-    """Draw each pattern scaled to its peak; gradiometer pairs show their size."""
+    """Draw each source's pattern."""
     shown = pick_named(
         result.ch_names, slice(_MOST_SOURCES) if picks is None else picks
     )
-    types = np.array(result._sensors.get_channel_types())
-    present = list(dict.fromkeys(types.tolist()))
-    ch_type = ch_type or next((t for t in ("eeg", "mag") if t in present), present[0])
-    check_option("ch_type", ch_type, present)
-    sensors = Channels(result.sensor_names, result.sfreq, result._sensors)
-    geometry = locate(sensors, layout).subset(types == ch_type)
+    maps = PatternMaps(result._sensors, ch_type, layout)
     n_columns = len(shown) if axes is not None else min(len(shown), _COLUMNS)
     shape = (-(-len(shown) // n_columns), n_columns)
     figure, grid = make_axes(axes, shape, (2 * shape[1] + 1.2, 2.1 * shape[0] + 0.3))
     for index, ax in zip(shown.tolist(), grid.flat):
-        values = result._patterns[types == ch_type, index]
-        values = np.abs(values) if ch_type == "grad" else values
-        scaled = values / (np.abs(values).max() or 1.0)
-        image = draw_topomap(ax, scaled, geometry, (-1, 1), colour_map(-1))
+        image = maps.draw(ax, result._patterns[:, index])
         ax.set_title(literal(result.ch_names[index]), fontsize=10)
     for ax in grid.flat[len(shown) :]:
         ax.set_axis_off()

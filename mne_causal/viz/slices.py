@@ -27,11 +27,13 @@ def plot_slices(
 ) -> Any:
     """Draw a row of slices for each region, along the axes of the MRI."""
     space, power = filters._source_space, filters._power
-    peaks = np.array([voxels[0] for voxels in filters._voxels])
+    names = list(filters.groups)
+    used = [filters._voxels[index] for index in filters._first_channels.values()]
+    peaks = np.array([voxels[0] for voxels in used])
     if picks is None:
         shown = np.sort(np.argsort(-power[peaks], kind="stable")[:_MOST_REGIONS])
     else:
-        shown = pick_named(filters.ch_names, picks)
+        shown = pick_named(names, picks)
     anatomy = None if mri is None else _read_anatomy(mri, space.has_mri)
     points, gaps = space.mri_points("A slice"), space.gaps
     tree, margin = KDTree(points), gaps.max() + (0 if mri is None else 0.012)
@@ -39,7 +41,7 @@ def plot_slices(
     low, high = limits(power[power > 0], vlim, from_zero=False)
     figure, grid = make_axes(axes, (len(shown), 3), (10, 2.8 * len(shown) + 0.5))
     for region, row in zip(shown.tolist(), grid):
-        peak, voxels = points[peaks[region]], points[filters._voxels[region]]
+        peak, voxels = points[peaks[region]], points[used[region]]
         for view, ax in zip(VIEWS, row):
             pixels = _plane(box, view.axes, peak)
             extent = tuple(box[:, view.axes].T.ravel())
@@ -60,7 +62,7 @@ def plot_slices(
             marked = voxels[depth <= gaps[peaks[region]] / 2][:, view.axes]
             ax.plot(*marked.T, "o", markersize=4, color="#56B4E9", mec="k", mew=0.6)
             place = f"{'xyz'[view.depth]} = {round(1e3 * peak[view.depth])} mm"
-            ax.set_title(f"{literal(filters.ch_names[region])}, {place}", fontsize=10)
+            ax.set_title(f"{literal(names[region])}, {place}", fontsize=10)
             label_sides(ax, view)
     figure.colorbar(
         image, ax=grid, shrink=0.6, label=f"Power, {filters.params['power']}"
@@ -69,7 +71,7 @@ def plot_slices(
         frame = "MRI" if space.has_mri else "head"
         figure.suptitle(
             f"Slices through each region's peak ({frame} coordinates); dots: the "
-            "voxels averaged",
+            "voxels used",
             fontsize=11,
         )
     return finish(figure, show)

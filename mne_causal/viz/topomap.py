@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from .common import colour_map, limits
 from .geometry import HEAD_RADIUS, Geometry
+from .glass_brain import draw_sketch
 
 
 def draw_topomap(
@@ -59,7 +60,9 @@ def draw_topomap(
 
 
 def draw_outline(ax: Axes, geometry: Geometry) -> None:
-    """Draw the layout's own outline, or a head seen from above with the nose up."""
+    """Draw the layout's outline, a brain, or a head from above with the nose up."""
+    if geometry.glass_view is not None:
+        return draw_sketch(ax, geometry.glass_view)
     for line in geometry.outline:
         ax.plot(line[:, 0], line[:, 1], color="0.2", linewidth=1, zorder=2)
     if not geometry.on_head:

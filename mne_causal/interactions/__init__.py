@@ -1,0 +1,1 @@
+"""The search for pairs of brain sources that interact."""

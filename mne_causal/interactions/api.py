@@ -1,0 +1,283 @@
+"""The public function that finds interacting brain sources."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import mne
+import numpy as np
+from mne.transforms import apply_trans
+
+from .._checks import check_alpha, check_number, listing
+from .._docs import fill_doc
+from .._log import Log, logged
+from .._runtime import one_blas_thread
+from .._segments import lengths_of
+from ..anatomy.mni import with_mni_positions
+from ..anatomy.template import template_forward
+from ..results.interactions import Interactions
+from ..signals.extract import Signals, take_signals
+from ..signals.frozen import without_frozen_spans
+from ..signals.picks import pick_channels
+from ..signals.source_space import take_source_space
+from ..signals.trials import Channels
+from ..signals.virtual import region_info
+from ..source.sensors import sensor_data, usable_sensors
+from ..surrogates.hum import Hum
+from ..surrogates.time_blocks import check_premise, draw_signs, seed_of, time_blocks
+from .block_spectra import block_spectra, block_weights
+from .naming import Namer
+from .pairs import LEAST_SECONDS, fine_freqs, make_rows, table_columns
+from .search import Outcome, search
+from .sensor_space import make_sensor_space, require_sensors
+
+_SHORTEST_RECORDING = 20.0  # seconds; in less, even strong links are missed
+_N_BLOCKS, _N_DRAWS, _MOST_DRAWS = 40, 999, 19999
+_STEP, _MOST_FREQS = 1.0, 150  # hertz between the frequencies, and their number
+_SPACING = 0.008
+_ENOUGH_SENSORS = 28
+_MUSCLE = 20.0  # hertz
+
+
+@fill_doc
+def find_interactions(
+    inst: mne.io.BaseRaw | mne.BaseEpochs | list,
+    forward: mne.Forward | None = None,
+    *,
+    fmin: float = 4.0,
+    fmax: float = 30.0,
+    alpha: float = 0.05,
+    regions: Mapping[str, object] | list[mne.Label] | None = None,
+    picks: str | list[str] | list[int] | slice | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    reject_by_annotation: bool = True,
+    remove_evoked: bool = False,
+    rng: int | np.random.Generator | None = None,
+    verbose: bool | str | int | None = None,
+) -> Interactions:
+    """Find the pairs of brain sources that interact, from scalp EEG or MEG.
+
+    Volume conduction cannot give the cross-spectrum an imaginary part (Nolte et al.,
+    2004). That part is tested against the same data with random blocks of time played
+    backwards. If it is significant, two dipoles are fitted to it and projected out, and
+    the test is repeated. So each interaction is reported once, without the ghosts that
+    leakage puts around it. The slope of the pair's phase then gives its delay and
+    direction.
+
+    This is the package's own combination of published methods. The manual's page on
+    scalp recordings has its equations, its measured error rates and its limits.
+
+    Parameters
+    ----------
+    inst : Raw | Epochs | list
+        At least 20 s from at least 16 sensors, and better three minutes from 64. Any
+        reference will do, and so will data cleaned by ICA or SSS. It is not changed.
+    forward : mne.Forward | None
+        The head model. By default that of :func:`make_template_forward`.
+    fmin, fmax : float
+        The frequencies to search, in hertz.
+    alpha : float
+        The accepted chance of reporting any pair if nothing interacts. It is also the
+        level of each pair's test of direction.
+    regions : dict | list of mne.Label | None
+        The regions that name the ends, as in :func:`make_virtual_channels`; by default
+        those of the AAL atlas. The whole brain is searched either way. An end that is
+        over 2 cm from every region is named by its head coordinates.
+    picks : str | array-like | slice | None
+        The sensors; by default the good EEG and MEG channels.
+    tmin, tmax : float | None
+        The time range to use, in seconds, both ends included.
+    reject_by_annotation : bool
+        Whether to leave out spans annotated as BAD. Joins always split the data.
+    remove_evoked : bool
+        Whether to subtract the mean over trials first. Otherwise two sources that
+        respond to the events one after the other are reported as a pair.
+    %(rng_reversal)s
+    %(verbose)s
+
+    Returns
+    -------
+    Interactions
+        The pairs, with their positions, regions, frequencies, delays and p-values.
+
+    See Also
+    --------
+    make_virtual_channels : Signals of regions that you choose.
+
+    References
+    ----------
+    Nolte, G., Bai, O., Wheaton, L., Mari, Z., Vorbach, S. and Hallett, M. (2004).
+    Identifying true brain interaction from EEG data using the imaginary part of
+    coherency. Clinical Neurophysiology 115, 2292-2307.
+
+    Mosher, J. C. and Leahy, R. M. (1999). Source localization using recursively applied
+    and projected (RAP) MUSIC. IEEE Transactions on Signal Processing 47, 332-340.
+
+    Examples
+    --------
+    >>> import mne_causal as mc
+    >>> raw, positions, delays = mc.simulation.simulate_interacting_sources(rng=0)
+    >>> found = mc.find_interactions(raw)
+    >>> found.to_data_frame()["kind"].tolist()
+    ['directed', 'directed']
+    """
+    items, alpha, seed = sensor_data(inst, "inst"), check_alpha(alpha), seed_of(rng)
+    if forward is not None and not isinstance(forward, mne.Forward):
+        raise TypeError(
+            f"forward must be an mne.Forward, or None for the template head; got "
+            f"{type(forward).__name__}."
+        )
+    info = items[0].info
+    freqs, n_draws = _frequencies(fmin, fmax, info["sfreq"]), _count_draws(alpha)
+    with logged(verbose) as log:
+        selection = tmin, tmax, reject_by_annotation, remove_evoked
+        signals = take_signals(items, log, _sensors(items, picks), *selection)
+        signals = _checked(signals)
+        if forward is None:
+            forward = template_forward(_with_references(info, signals), _SPACING, log)
+        usable = usable_sensors(items, forward, None, signals.active_names, log)
+        signals = signals.keep(np.isin(signals.active_names, usable))
+        space = take_source_space(forward)
+        sensors = mne.pick_info(info, [info["ch_names"].index(name) for name in usable])
+        namer = Namer.of(space, regions, sensors, log)
+        with one_blas_thread():
+            reduced, sfreq = make_sensor_space(signals, forward), signals.sfreq
+            hum = Hum.expected(sfreq, signals.channels.line_freq)
+            blocks = time_blocks(
+                signals.segments, _N_BLOCKS, round(sfreq), round(LEAST_SECONDS * sfreq)
+            )
+            spectra = block_spectra(blocks, reduced.reduction, freqs, _STEP, sfreq, hum)
+            lengths = np.array([lengths_of(block).sum() for block in blocks])
+            spectra *= block_weights(spectra, lengths)[:, None, None]
+            spectra.imag[_near_mains(freqs, hum, sfreq)] = 0
+            signs = draw_signs(len(blocks), n_draws, seed)
+            outcome = search(spectra, reduced.fields, signs, alpha)
+            rows = make_rows(outcome.found, signals, reduced, space.points, freqs, hum)
+        positions = np.reshape([row.positions for row in rows], (-1, 3))
+        names = namer(positions)
+        columns = table_columns(rows, names, alpha)
+        check_premise(signals, len(blocks), False, log)
+        _advise(outcome, columns["freq"], freqs, sensors, log)
+        ch_names = [f"{i // 2 + 1}{'ab'[i % 2]} {name}" for i, name in enumerate(names)]
+        ends = region_info(ch_names, positions, space, sfreq)
+        fine, to_mni = fine_freqs(freqs, sfreq), namer.to_mni
+        searched = (fine >= freqs[0] - _STEP) & (fine <= freqs[-1] + _STEP)
+        coherency = np.reshape([row.timing.coherency for row in rows], (-1, len(fine)))
+        params = dict(fmin=float(fmin), fmax=float(fmax), alpha=alpha, test="reversal")
+        params |= dict(
+            n_blocks=len(blocks), n_surrogates=n_draws, subject=space.subject
+        )
+        positions = positions.reshape(-1, 2, 3)
+        return Interactions._build(
+            Channels(ch_names, sfreq, with_mni_positions(ends, to_mni)),
+            params | dict(is_complete=outcome.is_complete, **signals.selection),
+            log,
+            _weights=np.reshape([row.weights for row in rows], (-1, len(usable))),
+            _sensors=sensors,
+            _patterns=np.reshape([row.patterns for row in rows], (-1, 2, len(usable))),
+            _positions=positions,
+            _mni=None if to_mni is None else apply_trans(to_mni, positions),
+            _columns=columns,
+            _freqs=fine[searched],
+            _coherency=coherency[:, searched],
+        )
+
+
+def _frequencies(fmin: float, fmax: float, sfreq: float) -> np.ndarray:
+    low, high = check_number("fmin", fmin, "hertz"), check_number("fmax", fmax, "hertz")
+    if not (1 <= low <= high - 2 * _STEP and high <= sfreq / 2 - _STEP / 2):
+        raise ValueError(
+            "fmin and fmax must be at least 2 Hz apart, from 1 Hz to just below the "
+            f"Nyquist frequency of {sfreq / 2:g} Hz; got {low:g} and {high:g} Hz."
+        )
+    if high - low > _MOST_FREQS * _STEP:
+        raise ValueError(
+            f"At most {_MOST_FREQS * _STEP:g} Hz can be searched at once; got {low:g} "
+            f"to {high:g} Hz. Narrow fmin and fmax."
+        )
+    return np.arange(low, high + 1e-6, _STEP)
+
+
+def _count_draws(alpha: float) -> int:
+    if alpha < 2 / (_MOST_DRAWS + 1):
+        raise ValueError(
+            f"alpha must be at least {2 / (_MOST_DRAWS + 1)}; got {alpha}."
+        )
+    return int(np.clip(10 / alpha - 1, _N_DRAWS, _MOST_DRAWS))
+
+
+def _sensors(items: list, picks: object) -> list[str]:
+    """Return the picked EEG and MEG channels that are good in every item."""
+    info = items[0].info
+    types = dict(zip(info["ch_names"], info.get_channel_types()))
+    picked = [info["ch_names"][index] for index in pick_channels(info, picks)]
+    names = [name for name in picked if types[name] in ("eeg", "mag", "grad")]
+    if not names:
+        raise ValueError(
+            "find_interactions is for scalp EEG and MEG; got channels of type "
+            f"{listing(sorted({types[name] for name in picked}))}. For those, use "
+            "compute_net_granger with time_reversed=True and test='reversal'."
+        )
+    for item in items:
+        names = [n for n in names if n in item.ch_names and n not in item.info["bads"]]
+    require_sensors(len(names))
+    return names
+
+
+def _checked(signals: Signals) -> Signals:
+    """Leave out padding, whose steps all sensors share, and require enough time."""
+    signals = replace(signals, segments=without_frozen_spans(signals.segments))
+    seconds = lengths_of(signals.segments) / signals.sfreq
+    usable = seconds[seconds >= LEAST_SECONDS - 0.5 / signals.sfreq].sum()
+    if usable < _SHORTEST_RECORDING - 0.1:
+        raise ValueError(
+            f"The recording is too short: finding interactions needs at least "
+            f"{_SHORTEST_RECORDING:g} s of good data, in stretches of "
+            f"{LEAST_SECONDS:g} s or more; got {usable:.3g} s. Three minutes are "
+            "better."
+        )
+    return signals
+
+
+def _with_references(info: mne.Info, signals: Signals) -> mne.Info:
+    """Keep the sensors of the kinds used; bad ones still help to place the head."""
+    kinds = set(signals.channels.info.get_channel_types())
+    kinds |= {"ref_meg"} if kinds - {"eeg"} else set()
+    chosen = np.flatnonzero(np.isin(info.get_channel_types(), list(kinds)))
+    return mne.pick_info(info, chosen, verbose="error")
+
+
+def _near_mains(freqs: np.ndarray, hum: Hum, sfreq: float) -> np.ndarray:
+    """Mark where what is left of the hum would pass for an interaction."""
+    return (np.abs(freqs[:, None] - sfreq * np.array(hum.freqs)) < 1.6).any(axis=1)
+
+
+def _advise(
+    outcome: Outcome, found: np.ndarray, freqs: np.ndarray, sensors: mne.Info, log: Log
+) -> None:
+    if outcome.unlocated:
+        centres = sorted({round(freqs[d.cells].mean()) for d in outcome.unlocated})
+        log.note(
+            "unlocated",
+            f"Some lagged activity near {', '.join(map(str, centres))} Hz is not "
+            "listed, as no two dipoles explain it. It may be weak or widespread, or "
+            "come from outside the brain.",
+        )
+    if not outcome.is_complete:
+        log.note(
+            "complete",
+            f"The search stopped at {len(found)} pairs, though more lagged activity is "
+            "significant.",
+        )
+    if "eeg" in sensors and (count := int((found > _MUSCLE).sum())):
+        log.note(
+            "muscle",
+            f"{count} pair(s) lie above {_MUSCLE:g} Hz, where scalp muscles can look "
+            "like interacting sources. Check that their patterns are smooth.",
+        )
+    if len(found) and sensors["nchan"] < _ENOUGH_SENSORS:
+        log.note(
+            "sparse",
+            f"With only {sensors['nchan']} sensors, an end is often placed several "
+            "centimetres off, so read the regions' names as rough.",
+        )

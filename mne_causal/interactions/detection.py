@@ -1,0 +1,161 @@
+"""Test whether any lagged interaction is left, and say at which frequencies.
+
+Independent sources have a real cross-spectrum S however they are mixed (Nolte et al.,
+2004), and playing a block of time backwards negates its imaginary part. For spatial
+filters V and a range of frequencies, the score is
+
+    sum_f |V' Im S(f) V|^2,
+
+divided by its mean over all ways of reversing blocks. V holds the k strongest principal
+components of Re S(f), scaled to unit power. A small k leaves few chances for noise, and
+a large one reaches weak sources. Reversals leave Re S, and so V, as they are. The test
+is of the best score over all k and ranges, against the best of each reversal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_SIZES = (2, 3, 4, 6, 9, 14)  # numbers of components
+_HUB_SIZES = (3, 9)
+_WIDTHS = (3, 5, 9)  # numbers of neighbouring frequencies that are pooled
+_SMOOTHING = 1.5  # frequency steps; the components of one alone would be noisy
+_TIED = 0.8  # of the best standardised score
+_FLOOR = 0.01  # of the mean power, so that faint directions do not pass for rhythms
+
+
+class Detection(NamedTuple):
+    """The best score's p-value and frequencies, and what it was a score of."""
+
+    pvalue: float
+    cells: slice
+    n_components: int
+    hub: int | None  # the known source that is one end, if any
+
+
+class Known(NamedTuple):
+    """Sources that were found, and the frequencies at which each is taken out."""
+
+    patterns: np.ndarray  # (source, rank)
+    active: np.ndarray  # (source, freq)
+
+    def plus(self, patterns: np.ndarray, active: np.ndarray) -> "Known":
+        """Add sources, which are taken out at the frequencies that ``active`` marks."""
+        return Known(
+            np.vstack([self.patterns, patterns]),
+            np.vstack([self.active, *[active] * len(patterns)]),
+        )
+
+    def rest(self, cells: slice) -> np.ndarray:
+        """Return orthonormal filters that pass none of those active in ``cells``."""
+        patterns = self.patterns[self.active[:, cells].any(axis=1)]
+        return np.linalg.svd(patterns.T)[0][:, len(patterns) :]
+
+    def filters(self, cells: slice, cov: np.ndarray) -> np.ndarray:
+        """Return (rank, source) filters that each pass one, and null the others."""
+        chosen = self.active[:, cells].any(axis=1)
+        filters = np.zeros(self.patterns.shape[::-1])
+        if chosen.any():
+            filters[:, chosen] = separating_filters(self.patterns[chosen].T, cov)
+        return filters
+
+
+def separating_filters(patterns: np.ndarray, cov: np.ndarray) -> np.ndarray:
+    """Return the filters of least power with ``filters.T @ patterns = I`` (LCMV)."""
+    whitener = inverse_root(cov, 0.1 * np.trace(cov) / len(cov))
+    return whitener.T @ np.linalg.pinv(whitener @ patterns).T
+
+
+def inverse_root(cov: np.ndarray, floor: float) -> np.ndarray:
+    """Return the matrix that whitens ``cov + floor * I``."""
+    values, vectors = np.linalg.eigh(cov)
+    return (vectors / np.sqrt(np.maximum(values, 0) + floor)).T
+
+
+class Detector:
+    """The test, for one recording.
+
+    Parameters
+    ----------
+    spectra : ndarray, shape (freq, block, rank, rank)
+        Each block's cross-spectra.
+    signs : ndarray, shape (draw, block)
+        Which blocks each draw reverses.
+    """
+
+    def __init__(self, spectra: np.ndarray, signs: np.ndarray) -> None:
+        self.odd = np.ascontiguousarray(spectra.imag)
+        self.signs = np.vstack([np.ones_like(signs[0]), signs])
+        even = spectra.real.sum(axis=1, dtype=float)
+        cells = np.arange(len(even))
+        kernel = np.exp(-0.5 * ((cells[:, None] - cells) / _SMOOTHING) ** 2)
+        self.even = np.tensordot(kernel / kernel.sum(axis=1, keepdims=True), even, 1)
+        self.broadband = (even / np.einsum("fii->f", even)[:, None, None]).mean(axis=0)
+        self.closed = np.zeros(len(even), bool)  # where no further pair can be located
+        self._scored: dict[tuple[int, bytes], list[np.ndarray]] = {}
+
+    def __call__(self, known: Known) -> Detection:
+        """Test what the ``known`` sources leave unexplained."""
+        by_cell = [self._scores(cell, known) for cell in range(len(self.even))]
+        kinds = [(size, False) for size in 2 * _SIZES]
+        kinds += [(size, True) for size in _HUB_SIZES] * bool(len(known.patterns))
+        n_known, maxima, places = len(known.patterns), [], []
+        for number, (size, is_hub) in enumerate(kinds):
+            scores = np.zeros((len(by_cell), len(self.signs), n_known if is_hub else 1))
+            for row, own in zip(scores, by_cell):
+                row[:, : own[number].shape[1]] = own[number]
+            scores[self.closed] = 0
+            sums = np.concatenate([0 * scores[:1], scores.cumsum(axis=0)])
+            for width in sorted({min(width, len(scores)) for width in _WIDTHS}):
+                pooled = sums[width:] - sums[:-width]
+                ratios = pooled / np.maximum(pooled.mean(axis=1, keepdims=True), 1e-12)
+                first, source = divmod(int(ratios[:, 0].argmax()), ratios.shape[2])
+                maxima.append(np.log(np.maximum(ratios.max(axis=(0, 2)), 1e-12)))
+                hub = source if is_hub else None
+                places.append((slice(first, first + width), size, hub))
+        # Each kind of score has its own spread, so they are compared on one scale.
+        z = np.array(maxima) - np.mean(maxima, axis=1, keepdims=True)
+        z /= np.maximum(z.std(axis=1, keepdims=True), 1e-6)
+        pvalues = (z.max(axis=0) >= z[:, :1] - 1e-6).mean(axis=1)
+        # Strong interactions saturate many scores. The fewest components then show the
+        # strongest sources, which must be taken out first.
+        tied = np.flatnonzero((pvalues == pvalues.min()) & (z[:, 0] >= _TIED * z[:, 0].max()))
+        best = min(tied, key=lambda i: (places[i][2] is not None, places[i][1], -z[i, 0]), default=z[:, 0].argmax())
+        return Detection(float(pvalues[best]), *places[best])
+
+    def _scores(self, cell: int, known: Known) -> list[np.ndarray]:
+        """Return the (draw, 1 or known source) scores of each kind at one frequency."""
+        key = cell, np.flatnonzero(known.active[:, cell]).tobytes()
+        if key in self._scored:
+            return self._scored[key]
+        cells, cov, odd = slice(cell, cell + 1), self.even[cell], self.odd[cell]
+        rest = known.rest(cells)
+        # Components are ranked by their power, and by how much more of it they have
+        # here than at other frequencies (Nikulin et al., 2011).
+        usual = rest.T @ self.broadband @ rest
+        flattened = rest @ inverse_root(usual, _FLOOR / len(cov)).T
+        strongest, rhythmic = (_components(basis, cov) for basis in (rest, flattened))
+        scores = []
+        for filters in (strongest, rhythmic):
+            lagged = filters.T @ odd @ filters
+            scores += [self._draws(lagged[None, :, :k, :k]) for k in _SIZES]
+        own = known.filters(cells, cov)
+        own /= np.sqrt(np.maximum(((cov @ own) * own).sum(axis=0), 1e-30))
+        lagged = (own.T.astype(np.float32) @ odd @ strongest).swapaxes(0, 1)
+        scores += [self._draws(lagged[..., :k]) for k in _HUB_SIZES]
+        self._scored[key] = scores
+        return scores
+
+    def _draws(self, lagged: np.ndarray) -> np.ndarray:
+        """Return ``|sum_b sign_b x_b|^2`` by (draw, item), of (item, block, ...) x."""
+        flat = lagged.reshape(*lagged.shape[:2], np.prod(lagged.shape[2:]))
+        gram = flat @ flat.swapaxes(1, 2)
+        return np.einsum("idb,db->di", self.signs @ gram, self.signs)
+
+
+def _components(basis: np.ndarray, cov: np.ndarray) -> np.ndarray:
+    """Return unit-power filters of the strongest components within ``basis``."""
+    values, vectors = np.linalg.eigh(basis.T @ cov @ basis)
+    floor = 1e-6 * values.max(initial=0)
+    filters = basis @ (vectors / np.sqrt(np.maximum(values, floor)))
+    return filters[:, ::-1][:, : max(_SIZES)].astype(np.float32)

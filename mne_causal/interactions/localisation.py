@@ -1,0 +1,151 @@
+"""The two dipoles that best explain an imaginary cross-spectrum.
+
+Two sources with the patterns a and b give ``Im S(f) = c(f) (a b' - b a')``. After
+whitening, the fit is the pair of dipole fields x and y that maximises
+``sum_f (x' Im S(f) y)^2 / (|x|^2 |y|^2 - (x'y)^2)``. It is found on a coarse set of
+points, and then for one end at a time on the whole grid with the other projected out,
+as in RAP-MUSIC (Mosher and Leahy, 1999).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .detection import inverse_root
+
+_N_COARSE = 64
+_N_ROUNDS = 3
+_SILENT = 1e-4  # of a point's strongest orientation, in power, as a radial one in MEG
+_RIDGE = 3e-3  # keeps an end from fitting noise with what little the other end leaves
+# Whitening stops at this share of the power of the first component that was not needed
+# to detect the pair. Whitening further magnifies noise and errors of the head model.
+_FLOOR = 1.0
+
+
+class Pair(NamedTuple):
+    """Two ends: their points of the grid, and their (end, rank) patterns and filters.
+
+    The filters are those of the dipoles. Filters made from the patterns would fit the
+    noise that the patterns hold, and shorten delays by a third in a minute of data.
+    """
+
+    points: tuple[int, int]
+    patterns: np.ndarray
+    filters: np.ndarray
+    fit: float  # the share of the worse end's whitened pattern that its dipole explains
+
+
+def orthonormal(fields: np.ndarray) -> np.ndarray:
+    """Return a basis of each point's (point, rank, orientation) fields."""
+    values, vectors = np.linalg.eigh(fields.swapaxes(1, 2) @ fields)
+    floor = _SILENT * values[:, -1:] + 1e-200
+    return fields @ (vectors / np.sqrt(np.maximum(values, floor))[:, None])
+
+
+def coarse_points(fields: np.ndarray) -> np.ndarray:
+    """Choose points so that each field resembles one of theirs."""
+    bases = orthonormal(fields).astype(np.float32)
+    rows = bases.swapaxes(1, 2).reshape(-1, bases.shape[1])
+    sizes = (bases**2).sum(axis=(1, 2))
+    likeness = np.where(sizes > 0.5, 0, np.inf)
+    chosen = [int(sizes.argmax())]
+    for _ in range(min(_N_COARSE, int((sizes > 0.5).sum())) - 1):
+        shared = ((rows @ bases[chosen[-1]]) ** 2).reshape(len(bases), -1).sum(axis=1)
+        likeness = np.maximum(likeness, shared)
+        chosen.append(int(likeness.argmin()))
+    return np.array(chosen)
+
+
+class Band:
+    """The cross-spectra of some frequencies, whitened within ``rest``.
+
+    Parameters
+    ----------
+    spectra : ndarray, shape (freq, rank, rank)
+        The cross-spectra.
+    rest : ndarray, shape (rank, n)
+        Orthonormal filters that pass none of the sources already found.
+    fields : ndarray, shape (point, rank, orientation)
+        The lead fields.
+    n_components : int
+        How many principal components showed the interaction.
+    """
+
+    def __init__(
+        self,
+        spectra: np.ndarray,
+        rest: np.ndarray,
+        fields: np.ndarray,
+        n_components: int,
+    ) -> None:
+        cov = rest.T @ spectra.real.mean(axis=0) @ rest
+        powers = np.linalg.eigvalsh(cov)[::-1]
+        floor = _FLOOR * powers[min(n_components, len(powers) // 2)] + 1e-6 * powers[0]
+        self.whitener = inverse_root(cov, floor) @ rest.T
+        self.odd, self.rest, self.fields = spectra.imag, rest, fields
+        self.bases = orthonormal(self.whitener @ fields)
+
+    def fit_pair(self, coarse: np.ndarray) -> Pair:
+        """Find both ends."""
+        lagged = self.whitener @ self.odd @ self.whitener.T
+        bases, n = self.bases[coarse], len(coarse)
+        flat = np.hstack(list(bases))
+        between = (flat.T @ lagged @ flat).reshape(
+            len(lagged), n, -1, n, bases.shape[2]
+        )
+        between = between.transpose(1, 3, 0, 2, 4).reshape(n * n, len(lagged), -1)
+        sizes = np.linalg.eigvalsh(between.swapaxes(1, 2) @ between)[:, -1]
+        left, _, right = np.linalg.svd(between[sizes.argmax()])
+        orientation = np.linalg.svd(right[0].reshape(bases.shape[2], -1))[2][0]
+        course, other = left[:, 0], bases[sizes.argmax() % n] @ orientation
+        points, ends = [0, 0], [other, other]
+        for end in (0, 1) * _N_ROUNDS:
+            other = ends[1 - end]
+            points[end], ends[end] = self._fit_end(course @ (lagged @ other), other)
+            course = ends[end] @ lagged @ other
+        # The data's own patterns forgive a head model that is a little wrong. A filter
+        # that passes only one end sees the pattern of the other.
+        filters = self.whitener.T @ np.linalg.pinv(np.array(ends[::-1]))
+        patterns = (np.tensordot(course, self.odd, 1) @ filters).T
+        plane = np.linalg.qr(self.whitener @ patterns.T).Q
+        fit = float(((np.array(ends) @ plane) ** 2).sum(axis=1).min())
+        return Pair((points[0], points[1]), _unit(patterns), filters.T[::-1], fit)
+
+    def fit_partner(self, point: int, pattern: np.ndarray, own: np.ndarray) -> Pair:
+        """Find the other end for a known source, whose filter is ``own``."""
+        responses = self.odd @ own
+        course = np.linalg.svd(responses @ self.whitener.T)[0][:, 0]
+        response = course @ responses
+        white = self.whitener @ response
+        found, field = self._fit_end(white, np.zeros(len(white)))
+        # What the response shares with known sources may be their own interaction.
+        fields = self.fields[found]
+        dipole = (
+            fields @ np.linalg.lstsq(self.whitener @ fields, field * (field @ white))[0]
+        )
+        partner = dipole + self.rest @ (self.rest.T @ (response - dipole))
+        patterns = np.array([pattern, _unit(partner)])
+        filters = np.array([own, field @ self.whitener])
+        return Pair(
+            (point, found),
+            patterns,
+            np.linalg.pinv(filters @ patterns.T) @ filters,
+            float((field @ _unit(white)) ** 2),
+        )
+
+    def _fit_end(
+        self, response: np.ndarray, other: np.ndarray
+    ) -> tuple[int, np.ndarray]:
+        """Return the point and field most like ``response``, apart from ``other``."""
+        bases, shared = self.bases, other @ self.bases
+        scores = response @ bases  # the response has no part along the other end
+        spread = (1 + _RIDGE) - (shared**2).sum(axis=1, keepdims=True)
+        moments = (
+            scores + shared * (shared * scores).sum(axis=1, keepdims=True) / spread
+        )
+        point = int((moments * scores).sum(axis=1).argmax())
+        return point, _unit(bases[point] @ moments[point])
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-150)

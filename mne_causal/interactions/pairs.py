@@ -1,0 +1,107 @@
+"""From the pairs of a search to the rows of a result, each with its sender first."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._segments import lengths_of
+from ..signals.extract import Signals
+from ..surrogates.hum import Hum
+from ..surrogates.time_blocks import time_blocks
+from .block_spectra import block_spectra, block_weights
+from .search import Found
+from .sensor_space import SensorSpace
+from .timing import FLANK, Timing, time_pair
+
+LEAST_SECONDS = 0.25  # of a trial or a good span, to hold a cycle of theta
+# Few and so long blocks, as a delay is underestimated in windows not much longer.
+_N_BLOCKS, _STEP = 15, 0.25
+# Metres. Ends that are nearer have patterns too alike for two filters to part them.
+_LOCAL = 0.02
+
+
+class Row(NamedTuple):
+    """One pair; the first axis of each array runs from the sender to the target."""
+
+    positions: np.ndarray
+    patterns: np.ndarray
+    weights: np.ndarray
+    pvalue: float
+    fit: float
+    timing: Timing
+
+    @property
+    def distance(self) -> float:
+        """The metres between the ends."""
+        return float(np.linalg.norm(self.positions[0] - self.positions[1]))
+
+
+def fine_freqs(freqs: np.ndarray, sfreq: float) -> np.ndarray:
+    """Return a finer grid that reaches beyond the frequencies searched."""
+    low, high = max(freqs[0] - FLANK, 1.0), min(freqs[-1] + FLANK, sfreq / 2 - _STEP)
+    return np.arange(min(low, freqs[0]), high, _STEP)
+
+
+def make_rows(
+    found: Sequence[Found],
+    signals: Signals,
+    space: SensorSpace,
+    points: np.ndarray,
+    freqs: np.ndarray,
+    hum: Hum,
+) -> list[Row]:
+    """Time each pair from its own two signals, and sort the surest first."""
+    if not found:
+        return []
+    sfreq, fine = signals.sfreq, fine_freqs(freqs, signals.sfreq)
+    weights = np.vstack([item.pair.filters for item in found]) @ space.reduction
+    # For signals the size of a dipole's moment, which MNE's plots expect.
+    weights *= 1e-8 / np.linalg.norm(weights @ space.expansion, axis=1, keepdims=True)
+    blocks = time_blocks(
+        signals.segments, _N_BLOCKS, round(sfreq), round(LEAST_SECONDS * sfreq)
+    )
+    spectra = block_spectra(blocks, 1e8 * weights, fine, _STEP, sfreq, hum)
+    lengths = np.array([lengths_of(block).sum() for block in blocks])
+    rows = []
+    for number, (pair, cells, pvalue) in enumerate(found):
+        ends = slice(2 * number, 2 * number + 2)
+        own = spectra[:, :, ends, ends].astype(complex)
+        own *= block_weights(own, lengths)[:, None, None]
+        timing = time_pair(own, fine, (freqs[cells][0] - 0.5, freqs[cells][-1] + 0.5))
+        order = slice(None, None, -1 if timing.delay < 0 else 1)
+        if timing.delay < 0:
+            timing = timing._replace(
+                delay=-timing.delay, coherency=timing.coherency.conj()
+            )
+        patterns = pair.patterns @ space.expansion.T
+        places, filters = points[list(pair.points)][order], weights[ends][order]
+        rows.append(Row(places, patterns[order], filters, pvalue, pair.fit, timing))
+    return sorted(rows, key=lambda row: (row.pvalue, -row.timing.coherence))
+
+
+def table_columns(
+    rows: Sequence[Row], names: list[str], alpha: float
+) -> dict[str, Any]:
+    """Return the result's table; ``names`` has two for each row."""
+    is_local = np.array([row.distance < _LOCAL for row in rows], bool)
+
+    def timed(name: str, hide_local: bool = True) -> np.ndarray:
+        values = np.array([getattr(row.timing, name) for row in rows], float)
+        return np.where(is_local & hide_local, np.nan, values)
+
+    kinds = np.where(timed("pvalue") <= alpha, "directed", "undirected")
+    return dict(
+        source=names[::2],
+        target=names[1::2],
+        kind=np.where(is_local, "local", kinds).tolist(),
+        freq=timed("freq", False),
+        delay=timed("delay"),
+        pvalue=np.array([row.pvalue for row in rows]),
+        distance=np.array([row.distance for row in rows]),
+        direction_pvalue=timed("pvalue"),
+        delay_low=timed("delay") - timed("margin"),
+        delay_high=timed("delay") + timed("margin"),
+        coherence=timed("coherence", False),
+        fit=np.array([row.fit for row in rows]),
+    )

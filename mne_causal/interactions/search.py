@@ -1,0 +1,110 @@
+"""Find one interacting pair after another, each time without those before."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .detection import Detection, Detector, Known, separating_filters
+from .localisation import Band, Pair, coarse_points
+
+MOST_PAIRS = 20
+_LEAST_REST = 4  # dimensions that must remain to locate another pair in
+_NARROW = 5  # frequency steps; a narrower range is widened to locate the pair
+_MARGIN = 2  # frequency steps by which a rhythm may reach beyond its best range
+_PRESENT = 2.0  # standard deviations of a frequency's imaginary cross-spectrum
+_SAME_PLANE = 0.9  # the cosine of the larger angle between two pairs' patterns
+# A detection can be right while its best two dipoles are not. In simulations, those of
+# a true link have a t above 5 of their own and explain over half of their patterns.
+_LEAST_T, _LEAST_FIT = 4.5, 0.4
+
+
+class Found(NamedTuple):
+    """A pair, the frequencies at which it was found, and its p-value."""
+
+    pair: Pair
+    cells: slice
+    pvalue: float
+
+
+@dataclass
+class Outcome:
+    """What a search found, and how it ended."""
+
+    found: list[Found] = field(default_factory=list)
+    unlocated: list[Detection] = field(default_factory=list)
+    is_complete: bool = False  # whether nothing significant was left
+
+
+def search(
+    spectra: np.ndarray, fields: np.ndarray, signs: np.ndarray, alpha: float
+) -> Outcome:
+    """Test and locate in turn, until the test fails.
+
+    A pair's two patterns are projected out at its frequencies before the next test, and
+    its ghosts go with them. As in any step-down test, p-values never decrease.
+    """
+    detect, total = Detector(spectra, signs), spectra.sum(axis=1, dtype=complex)
+    n_cells, rank = total.shape[:2]
+    known = Known(np.empty((0, rank)), np.empty((0, n_cells), bool))
+    points: list[int] = []
+    outcome, coarse, pvalue = Outcome(), None, 0.0
+    for _ in range(2 * MOST_PAIRS):
+        detection = detect(known)
+        pvalue = max(pvalue, detection.pvalue)
+        outcome.is_complete = pvalue > alpha
+        cells = _widened(detection.cells, n_cells)
+        rest = known.rest(cells)
+        if outcome.is_complete or len(outcome.found) == MOST_PAIRS:
+            break
+        if rest.shape[1] < _LEAST_REST:
+            detect.closed[detection.cells] = True
+            outcome.unlocated.append(detection)
+            continue
+        band = Band(total[cells], rest, fields, detection.n_components)
+        if (hub := detection.hub) is None:
+            coarse = coarse_points(fields) if coarse is None else coarse
+            pair = band.fit_pair(coarse)
+        else:
+            own = known.filters(cells, total[cells].real.mean(axis=0))[:, hub]
+            pair = band.fit_partner(points[hub], known.patterns[hub], own)
+        active = _extent(detect.odd, total, pair, cells)
+        if pair.fit < _LEAST_FIT or _own_t(detect.odd[cells], pair) < _LEAST_T:
+            outcome.unlocated.append(detection)
+        elif not any(_is_same(pair, earlier.pair) for earlier in outcome.found):
+            outcome.found.append(Found(pair, cells, pvalue))
+        new = slice(0 if hub is None else 1, 2)
+        known = known.plus(pair.patterns[new], active)
+        points += list(pair.points)[new]
+    return outcome
+
+
+def _widened(cells: slice, n_cells: int) -> slice:
+    margin = int(cells.stop - cells.start < _NARROW)
+    return slice(max(cells.start - margin, 0), min(cells.stop + margin, n_cells))
+
+
+def _own_t(odd: np.ndarray, pair: Pair) -> float:
+    """Return Student's t over blocks for the pair's own imaginary cross-spectrum."""
+    lagged = pair.filters[0] @ odd @ pair.filters[1]
+    parts = lagged.sum(axis=1) @ lagged
+    return float(parts.mean() / max(parts.std(), 1e-150) * np.sqrt(len(parts) - 1))
+
+
+def _extent(odd: np.ndarray, total: np.ndarray, pair: Pair, cells: slice) -> np.ndarray:
+    """Mark the frequencies at which the pair interacts, and their neighbours."""
+    from scipy import ndimage
+
+    cov = total[cells].real.mean(axis=0)
+    first, second = separating_filters(pair.patterns.T, cov).T
+    lagged = first @ odd @ second
+    squares = lagged.sum(axis=1) ** 2 / np.maximum((lagged**2).sum(axis=1), 1e-150)
+    active = ndimage.uniform_filter1d(squares, 3) > _PRESENT**2
+    active[cells] = True
+    return ndimage.binary_dilation(active, iterations=_MARGIN)
+
+
+def _is_same(pair: Pair, other: Pair) -> bool:
+    """Tell whether a pair is an earlier one again, at other frequencies."""
+    ours, theirs = (np.linalg.qr(p.patterns.T).Q for p in (pair, other))
+    return bool(np.linalg.svd(ours.T @ theirs, compute_uv=False).min() > _SAME_PLANE)

@@ -1,0 +1,97 @@
+"""The frequency, delay and direction of a pair, from its two signals.
+
+If the second signal follows the first after T seconds, their coherency is
+
+    C(f) = a g(f) exp(2 pi i f T) + b,
+
+where g is the shape of the shared rhythm, a is complex, and the real constant b is the
+leakage between the two filters. The delay is the T of the least-squares fit. It needs
+the phase to turn with frequency, so a mere phase difference, whose sign depends on the
+dipoles' polarity, gives no direction. Its standard error is from leaving out each block
+of time, and its test is Student's t.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+FLANK = 4.0  # hertz on each side of the band, where C is the leakage alone
+_WIDEST_RHYTHM = 12.0  # hertz; beside a wider band, the real part may be the link's own
+_LONGEST_DELAY, _DELAY_STEP = 0.4, 0.001  # seconds
+_SMOOTHING = 0.75  # hertz
+_BAND_EDGE = 0.4  # of the imaginary part's peak
+
+
+class Timing(NamedTuple):
+    """What a pair's two signals show; the delay is positive if the first leads."""
+
+    coherency: np.ndarray  # by frequency, smoothed for a figure
+    freq: float
+    coherence: float  # the largest size of the imaginary coherency
+    delay: float
+    margin: float  # half of the delay's 95% interval
+    pvalue: float
+
+
+def _smoothed(values: np.ndarray, freqs: np.ndarray, width: float) -> np.ndarray:
+    kernel = np.exp(-0.5 * ((freqs[:, None] - freqs) / width) ** 2)
+    return np.tensordot(kernel / kernel.sum(axis=1, keepdims=True), values, 1)
+
+
+def time_pair(
+    spectra: np.ndarray, freqs: np.ndarray, found_in: tuple[float, float]
+) -> Timing:
+    """Take the (freq, block, 2, 2) cross-spectra, and where the pair was detected."""
+    power = np.einsum("fbii->fi", spectra).real
+    power = np.sqrt(_smoothed(power, freqs, _SMOOTHING / 2).prod(axis=1))
+    smooth = _smoothed(spectra[:, :, 0, 1].sum(axis=1), freqs, _SMOOTHING / 2) / power
+    band = _band(smooth.imag, freqs, found_in)
+    low, high = freqs[band][[0, -1]]
+    reach = FLANK * (high - low <= _WIDEST_RHYTHM)
+    used = (freqs >= low - reach) & (freqs <= high + reach)
+    parts, n_blocks = (spectra[:, :, 0, 1] / power[:, None])[used], spectra.shape[1]
+    samples = parts.sum(axis=1, keepdims=True) - np.c_[0 * parts[:, :1], parts]
+    (delay, *others), shapes = _fit_delays(samples, freqs[used], band[used])
+    error = max(float(np.std(others)) * np.sqrt(n_blocks - 1), _DELAY_STEP)
+    return Timing(
+        smooth,
+        float(np.average(freqs[used], weights=(shapes[:, 0] / shapes[:, 0].max()) ** 4)),
+        float(np.abs(smooth.imag[band]).max()),
+        float(delay),
+        float(special.stdtrit(n_blocks - 1, 0.975) * error),
+        float(2 * special.stdtr(n_blocks - 1, -abs(delay) / error)),
+    )
+
+
+def _band(lagged: np.ndarray, freqs: np.ndarray, found_in: tuple[float, float]) -> np.ndarray:
+    """Mark the frequencies around the imaginary part's peak, across its zero crossings."""
+    size = np.sqrt(_smoothed(lagged**2, freqs, 1.5 * _SMOOTHING))
+    peak = np.where((freqs >= found_in[0]) & (freqs <= found_in[1]), size, -1).argmax()
+    runs = np.cumsum(size < _BAND_EDGE * size[peak])
+    return (runs == runs[peak]) & (size >= _BAND_EDGE * size[peak])
+
+
+def _fit_delays(
+    coherencies: np.ndarray, freqs: np.ndarray, band: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return T and g of each column. g starts flat, and is then what the fit leaves."""
+    delays = np.arange(-_LONGEST_DELAY, _LONGEST_DELAY, _DELAY_STEP)
+    waves = np.exp(-2j * np.pi * np.outer(delays, freqs))
+    centred, n = coherencies - coherencies.real.mean(axis=0), len(freqs)
+    shapes, columns = np.ones(centred.shape) * band[:, None], np.arange(centred.shape[1])
+    for _ in range(2):
+        # The normal equations for a, once b has taken the mean of the real part.
+        total, sums = (shapes**2).sum(axis=0) * (1 + 1e-6), waves @ shapes
+        scores = waves @ (shapes * centred)
+        spread = n * total - np.abs(sums) ** 2
+        gains = (scores + sums * (sums.conj() * scores).real / spread) / total
+        explained = (gains * scores.conj()).real
+        peaks = explained[1:-1].argmax(axis=0) + 1
+        leakage = -(gains * sums.conj()).real[peaks, columns] / n
+        turned = (centred - leakage) * waves[peaks].T
+        shapes = np.abs(_smoothed(turned, freqs, _SMOOTHING)) * band[:, None]
+    # A parabola through the peak, or the jackknife would see only the steps.
+    before, at, after = (explained[peaks + k, columns] for k in (-1, 0, 1))
+    offsets = (after - before) / np.maximum(2 * (2 * at - before - after), 1e-30)
+    return delays[peaks] + _DELAY_STEP * offsets.clip(-1, 1), shapes

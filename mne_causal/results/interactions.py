@@ -1,0 +1,196 @@
+"""Pairs of brain sources that interact."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._docs import fill_doc
+from .spatial_filters import SpatialFilters
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_SIGNS = dict(directed="→", undirected="–", local="/")
+
+
+class Interactions(SpatialFilters, kind="interactions"):
+    """The pairs that :func:`~mne_causal.find_interactions` found, the surest first.
+
+    Each pair has two channels, its sender and then its target, which are named by the
+    pair's number and their region. ``len()`` gives the number of pairs.
+    """
+
+    _fields = (
+        "_weights",
+        "_sensors",
+        "_patterns",
+        "_positions",
+        "_mni",
+        "_columns",
+        "_freqs",
+        "_coherency",
+    )
+    _patterns: np.ndarray  # (pair, end, sensor)
+    _positions: np.ndarray  # (pair, end, 3)
+    _mni: np.ndarray | None
+    _columns: dict[str, Any]  # lists of names, and arrays of numbers
+    _freqs: np.ndarray
+    _coherency: np.ndarray  # (pair, freq), complex
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Indexed ``[pair, end, xyz]``, sender first, in metres (head coordinates)."""
+        return self._positions.copy()
+
+    @property
+    def mni_positions(self) -> np.ndarray | None:
+        """The same in MNI space, in metres, or None if the head is not known there."""
+        return None if self._mni is None else self._mni.copy()
+
+    @property
+    def patterns(self) -> np.ndarray:
+        """The topographies, ``[pair, end, sensor]``, of arbitrary size and sign."""
+        return self._patterns.copy()
+
+    def apply(self, inst: Any) -> Any:
+        """Return the signals of both ends of each pair.
+
+        The pairs were chosen for their interaction, so test them further only on other
+        data, such as another condition or session.
+
+        Parameters
+        ----------
+        inst : Raw | Epochs | list | generator
+            Data of the same sensors, cleaned in the same way. It is not changed.
+
+        Returns
+        -------
+        Raw | Epochs | list
+            Of the type given, with the channels :attr:`ch_names`. Their sizes and signs
+            are arbitrary. MNE's own methods need ``picks="all"`` for these channels.
+        """
+        if not len(self):
+            raise ValueError(
+                "No interaction was found, so there are no signals to extract. For "
+                "regions of your own choice, use make_virtual_channels."
+            )
+        return super().apply(inst)
+
+    def to_data_frame(self) -> "pd.DataFrame":
+        """Return a table with a row for each pair.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With these columns.
+
+            ``source``, ``target``
+                The regions of the two ends. The source is the likelier leader.
+            ``kind``
+                ``"directed"``; ``"undirected"`` if the two are lagged but the leader
+                is not certain; or ``"local"`` if they are too close to tell apart, as
+                for one rotating or travelling source.
+            ``freq``
+                The frequency in hertz around which they interact.
+            ``delay``
+                The seconds by which the source leads. It is NaN for a local pair.
+            ``pvalue``
+                For the interaction, corrected for the whole search.
+            ``distance``
+                Between the ends, in metres.
+            ``direction_pvalue``, ``delay_low``, ``delay_high``
+                The test of the direction, and the 95% interval of the delay.
+            ``coherence``
+                The largest size of the imaginary coherency, from 0 to 1.
+            ``fit``
+                How much of a pattern its dipole explains, for the worse end.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._columns)
+
+    def _labels(self) -> list[str]:
+        """Return each pair in a few words, such as ``"1. A → B"``."""
+        labels = []
+        for number, row in enumerate(self.to_data_frame().itertuples(), 1):
+            is_one_place = row.kind == "local" and row.source == row.target
+            pair = f"{row.source} {_SIGNS[row.kind]} {row.target}"
+            labels.append(
+                f"{number}. {f'Within {row.source}' if is_one_place else pair}"
+            )
+        return labels
+
+    @fill_doc
+    def plot(
+        self, *, n_pairs: int | None = 8, axes: Any = None, show: bool = True
+    ) -> "Figure":
+        """Draw the pairs on three views of the brain, with a key that names them.
+
+        Parameters
+        ----------
+        n_pairs : int | None
+            The most pairs to draw, the surest first; None for all.
+        axes : array of Axes | None
+            Three, for the views from behind, from the right and from above.
+        %(show)s
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz.interactions import plot_interactions
+
+        return plot_interactions(self, n_pairs, axes, show)
+
+    @fill_doc
+    def plot_patterns(
+        self,
+        *,
+        n_pairs: int | None = 8,
+        ch_type: str | None = None,
+        layout: Any = None,
+        axes: Any = None,
+        show: bool = True,
+    ) -> "Figure":
+        """Draw each pair's two topographies, and the coherence of its two signals.
+
+        A brain source has a smooth pattern. One that peaks at a few electrodes on the
+        rim of the cap is more likely muscle, the eyes or a bad contact.
+
+        Parameters
+        ----------
+        n_pairs : int | None
+            The most pairs to draw, the surest first; None for all.
+        ch_type : str | None
+            The sensor type; by default EEG or magnetometers if there are any.
+        %(layout)s
+        axes : array of Axes | None
+            Three for each pair.
+        %(show)s
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz.interactions import plot_pair_patterns
+
+        return plot_pair_patterns(self, n_pairs, ch_type, layout, axes, show)
+
+    def _preview(self, n_rows: int = 10) -> "pd.DataFrame":
+        return self.to_data_frame().iloc[:n_rows, :7]
+
+    def _summary(self) -> list[str]:
+        kinds = self._columns["kind"]
+        counts = [f"{kinds.count(kind)} {kind}" for kind in _SIGNS if kind in kinds]
+        return [
+            f"{len(self)} pair(s) ({', '.join(counts)})" if kinds else "no interaction",
+            f"{self._params['fmin']:g}-{self._params['fmax']:g} Hz",
+            f"{len(self.sensor_names)} sensors",
+            "source → target",
+        ]
