@@ -1,5 +1,6 @@
 """Timing, memory and table helpers for the benchmarks."""
 
+import functools
 import os
 import platform
 import time
@@ -66,6 +67,7 @@ def simulated_raw(n_channels, sfreq, duration, seed=0):
     return model.simulate(duration, rng)
 
 
+@functools.cache
 def people(l_freq, h_freq):
     """Return the filtered eegmmidb runs of each person, as arrays at 160 Hz."""
     recordings = []
@@ -77,3 +79,32 @@ def people(l_freq, h_freq):
             [r.crop(0, 59.9).filter(l_freq, h_freq).get_data() for r in runs]
         )
     return recordings
+
+
+def independent_signals(rng, count, band=(None, None)):
+    """Return real channels of unit variance, no two from the same time of one run."""
+    runs = [run for person in people(*band) for run in person]
+    n_turns = -(-count // len(runs))
+    signals = np.array(
+        [
+            np.roll(
+                run[rng.integers(len(run))], turn * run.shape[1] // n_turns + offset
+            )
+            for run, offset in zip(runs, rng.integers(9600, size=len(runs)))
+            for turn in range(n_turns)
+        ]
+    )
+    return rng.permutation(signals / signals.std(axis=1, keepdims=True))[:count]
+
+
+@functools.cache
+def sample_forward(kind):
+    """Return the sample subject's own three-layer model, and the sensors' Info."""
+    folder = data_folder() / "meg"
+    info = mne.io.read_raw(folder / "sample_5s_raw.fif").pick(kind).info
+    info["bads"] = []
+    surfaces = folder / "subjects/sample/bem/sample-1280-1280-1280-bem.fif"
+    bem = mne.make_bem_solution(mne.read_bem_surfaces(surfaces))
+    grid = mne.setup_volume_source_space(pos=7.0, bem=bem, mindist=6.0)
+    trans = folder / "sample_audvis_trunc-trans.fif"
+    return mne.make_forward_solution(info, trans, grid, bem), info

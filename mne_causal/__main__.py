@@ -7,18 +7,24 @@ import uuid
 from collections.abc import Sequence
 from pathlib import Path
 
+import mne
+
+from ._checks import index_of, listing
 from ._version import __version__
 from .io.recording import read_recording
 from .mvar.order import CRITERIA
-from .overview import analyse_recording
-from .simulation import simulate_resting_eeg
+from .overview.api import analyse_recording
+from .overview.channels import Recording
+from .overview.demo import simulate_demo
+from .overview.summary import for_command_line
+from .signals.positions import plain_name
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     parser = argparse.ArgumentParser(
         prog="mne-causal",
-        description="Report where activity in a recording flows from and to.",
+        description="Report which brain regions and channels of a recording interact.",
     )
     parser.add_argument(
         "recording",
@@ -41,6 +47,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         help="channel names or types, apart by spaces or commas (default: the good "
         "brain channels)",
     )
+    parser.add_argument(
+        "--montage",
+        metavar="NAME",
+        help="the EEG cap, as the name of one of MNE's montages or a file of electrode "
+        "positions (default: the positions in the recording, or else by name)",
+    )
     for name, end in (("--tmin", "start"), ("--tmax", "end")):
         parser.add_argument(
             name, type=float, metavar="SECONDS", help=f"the {end} of the data to use"
@@ -56,7 +68,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         _run(arguments)
     except (OSError, ValueError, TypeError) as error:
-        print(f"mne-causal: {' '.join(str(error).split())}", file=sys.stderr)
+        message = for_command_line(" ".join(str(error).split()))
+        print(f"mne-causal: {message}", file=sys.stderr)
         return 1
     return 0
 
@@ -78,7 +91,35 @@ def _picks(words: list[str] | None, ch_names: list[str]) -> list[str] | None:
         for word in words or []
         for p in ([word] if word in ch_names else word.split(","))
     ]
-    return [p if p in ch_names else p.strip() for p in parts if p.strip()] or None
+    # The report tidies names, so those that it shows must be understood too.
+    known = {plain_name(name): name for name in ch_names}
+    names = [p if p in ch_names else known.get(plain_name(p), p.strip()) for p in parts]
+    return [name for name in names if name] or None
+
+
+def _set_montage(inst: Recording, given: str) -> None:
+    """Give the EEG channels the positions of a built-in montage or of a file."""
+    built_in = mne.channels.get_builtin_montages()
+    path = Path(given).expanduser()
+    if path.is_file():
+        try:
+            montage = mne.channels.read_custom_montage(path, verbose="error")
+        except Exception as error:  # each of MNE's readers fails in its own way
+            raise ValueError(
+                f"Cannot read {path} as electrode positions ({error})."
+            ) from error
+    else:
+        name = built_in[index_of(given, built_in, "file or montage")]
+        montage = mne.channels.make_standard_montage(name)
+    own = {plain_name(name): name for name in inst.ch_names}
+    matches = {n: own[plain_name(n)] for n in montage.ch_names if plain_name(n) in own}
+    if len(matches) < 4:
+        raise ValueError(
+            f"--montage {given} has the electrodes {listing(montage.ch_names, 4)}, but "
+            f"the recording has {listing(inst.ch_names, 4)}. Give one with those names."
+        )
+    montage.rename_channels(matches)
+    inst.set_montage(montage, on_missing="ignore", verbose="error")
 
 
 def _run(arguments: argparse.Namespace) -> None:
@@ -90,12 +131,15 @@ def _run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"--output must be a file ending in .html; got {output}.")
     if not output.parent.is_dir():
         raise ValueError(f"The folder {output.parent} does not exist; create it.")
+    truth = None
     if arguments.recording is None:
-        raw, name = simulate_resting_eeg(rng=0), "simulated EEG"
-        print(f"No recording given, so simulating one: {raw.info['description']}.")
+        (raw, truth), name = simulate_demo(), "simulated EEG"
+        print(f"No recording was given. {raw.info['description']}.\n", flush=True)
     else:
         raw = read_recording(arguments.recording.expanduser())
         name = arguments.recording.name
+    if arguments.montage is not None:
+        _set_montage(raw, arguments.montage)
     report, lines = analyse_recording(
         raw,
         f"Directed connectivity: {name}",
@@ -103,6 +147,7 @@ def _run(arguments: argparse.Namespace) -> None:
         arguments.tmin,
         arguments.tmax,
         arguments.order,
+        truth,
     )
     temporary = output.with_name(f".{uuid.uuid4().hex}.html")
     try:
@@ -112,7 +157,12 @@ def _run(arguments: argparse.Namespace) -> None:
         temporary.unlink(missing_ok=True)
     said = "\n".join([*lines, f"The report is at {output}"])
     encoding = sys.stdout.encoding or "utf-8"  # a console may lack a channel's letters
-    print(said.replace("→", "->").encode(encoding, "replace").decode(encoding))
+    print(
+        said.replace("→", "->")
+        .replace("≤", "<=")
+        .encode(encoding, "replace")
+        .decode(encoding)
+    )
 
 
 if __name__ == "__main__":

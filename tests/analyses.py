@@ -50,6 +50,11 @@ ANALYSES = DIRECTED | dict(
     coh=spectral("coh"),
     pcoh=spectral("pcoh"),
     maps=mc.compute_source_sink,
+    psi=spectral("psi", test="reversal"),
+    reversed_pairs=spectral("pairwise_gc", time_reversed=True, test="reversal"),
+    reversed_maps=lambda inst, **o: mc.compute_source_sink(
+        inst, time_reversed=True, test="reversal", **o
+    ),
     power=mc.compute_band_power,
     model=mc.fit_mvar,
     order=mc.select_order,

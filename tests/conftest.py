@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import matplotlib
 import mne
@@ -7,6 +8,9 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 matplotlib.use("agg")
+os.environ["MNE_CAUSAL_CACHE"] = str(
+    Path(__file__).parents[1] / ".pytest_cache" / "head"
+)
 mne.set_log_level("warning")
 settings.register_profile(
     "seeded",

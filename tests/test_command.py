@@ -1,4 +1,5 @@
 import html
+import re
 import subprocess
 import sys
 
@@ -19,9 +20,16 @@ def test_demo_reports_the_known_sources(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["report.html"]
     assert "report.html" in done.stdout
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "Source and sink maps" in page and "Stable" in page
-    assert page.count(">Oz</td>") >= 5 and page.count(">Fz</td>") >= 5
-    assert "Oz sends most" in page and "10 of 420 direct" in page
+    assert "recovers 2 of the 2 simulated links" in done.stdout
+    assert "Parietal_Inf_R leads Temporal_Mid_L by" in done.stdout
+    assert "average reference" in page and "sends most" not in page
+    assert page.index("cannot explain") < page.index("includes volume conduction")
+    assert "Patterns and spectra" in page and "Source and sink maps" in page
+    assert_advice_suits_the_command_line(done.stdout)
+
+
+def assert_advice_suits_the_command_line(text):
+    assert not re.search(r"\w=|\w\(\)|set_montage|max_order|max_delay|inst\.", text)
 
 
 @pytest.mark.parametrize("name", ["missing.edf", "junk.edf", "junk_raw.fif", "a.xyz"])
@@ -76,16 +84,30 @@ def test_drift_is_removed_and_bad_spans_do_not_spread():
 @pytest.mark.parametrize(
     "path, expected",
     [
-        (lambda: eegbci_path("S003R02"), "10-05 positions for 64"),
-        (lambda: data_path("eeglab/eeglab_data.set"), "'EOG1', 'EOG2'"),
-        (lambda: data_path("mixed_rate/short_psg.edf"), "2 of 7 channels"),
-        (lambda: data_path("fnirs/neuro_run01.snirf"), "18 of 18"),
-        (lambda: data_path("meg/sample_audvis_trunc_raw_sss.fif"), "rank"),
+        (
+            lambda: eegbci_path("S003R02"),
+            ["10-05 positions for 64", "brain sources interact", " PO"],
+        ),
+        (
+            lambda: data_path("eeglab/eeglab_data.set"),
+            ["'EOG1', 'EOG2'", "brain sources interact", "repeated events"],
+        ),
+        (
+            lambda: data_path("mixed_rate/short_psg.edf"),
+            ["2 of 7 channels", "at least 16 EEG"],
+        ),
+        (lambda: data_path("fnirs/neuro_run01.snirf"), ["18 of 18", "What was found"]),
+        (
+            lambda: data_path("meg/sample_audvis_trunc_raw_sss.fif"),
+            ["rank", "too short"],
+        ),
     ],
 )
 def test_real_files(path, expected, tmp_path, capsys):
     assert main([str(path()), "--output", str(tmp_path / "r.html")]) == 0
-    assert expected in capsys.readouterr().out
+    out = capsys.readouterr().out
+    assert all(text in out for text in expected)
+    assert_advice_suits_the_command_line(out)
     assert "Strongest links" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
@@ -111,6 +133,34 @@ def test_options_and_corrected_pvalues(tmp_path, capsys):
         "A", "B"
     )
     assert f">{granger:.3g}<" in page and f">{6 * delay:.3g}<" in page
+
+
+def test_independent_sources_give_no_interaction(tmp_path, capsys):
+    raw = mc.simulation.simulate_interacting_sources(40, coupled=False, rng=0).raw
+    raw.pick(mne.channels.make_standard_montage("biosemi32").ch_names).set_montage(None)
+    muscle = mne.filter.filter_data(noise(raw.n_times), 100, 25, None)
+    raw.apply_function(lambda x: x + 5e-5 * muscle, picks="T7")
+    raw.apply_function(lambda x: 1e-4 * noise(len(x), seed=1), picks="P4")
+    raw.rename_channels(lambda name: f"{name.title()}.").save(tmp_path / "a_raw.fif")
+    out, page = run(tmp_path, capsys, tmp_path / "a_raw.fif")
+    assert (
+        "No interaction between brain regions" in out and "No sensor has a lead" in out
+    )
+    assert re.search("muscle.*'T7'", out) and re.search("noise.*: 'P4'", out)
+    assert "Po3." not in page and "PO3" in page and "In the brain" not in page
+    assert '<td style="text-align: left"></td>' not in page
+
+
+def test_unknown_names_get_the_rest_of_the_report_or_a_montage(tmp_path, capsys):
+    names = mne.channels.make_standard_montage("easycap-M10").ch_names[:48:3]
+    as_raw(noise(16, 2500), names=names).save(tmp_path / "a_raw.fif")
+    out, page = run(tmp_path, capsys, tmp_path / "a_raw.fif")
+    assert re.search("could not be searched.*--montage", out) and "Model checks" in page
+    out, _ = run(tmp_path, capsys, tmp_path / "a_raw.fif", "--montage", "easycap-M10")
+    assert "Searched the brain" in out
+    for montage, message in [("easycap", "Did you mean"), ("biosemi64", "those names")]:
+        assert main([str(tmp_path / "a_raw.fif"), "--montage", montage]) == 1
+        assert message in capsys.readouterr().err
 
 
 def test_noise_gives_no_link(tmp_path, capsys):

@@ -18,6 +18,7 @@ NAMING_REACH = 0.02  # metres; a place further from every region has no name
 _FAR_FROM_SCALP = 0.025
 _MOST_OUTSIDE = 0.3  # of a grid that fills a well placed sphere, a fifth is not brain
 _STRAY_VOXELS = 0.15
+_RIM = -0.04  # the height of the ears and the nasion
 
 
 def head_to_mni(space: SourceSpace, atlases: Iterable[Atlas] = ()) -> np.ndarray | None:
@@ -110,6 +111,13 @@ def nearest_names(
 def aal_names(places: np.ndarray) -> list[str | None]:
     """Return the AAL region at, or nearest to, each MNI position in metres."""
     return nearest_names(places, *_aal()) if len(places) else []
+
+
+def depths(places: np.ndarray) -> np.ndarray:
+    """Return how far each MNI position lies from the scalp that a cap covers."""
+    scalp = shells()["scalp"].points
+    scalp = scalp[scalp[:, 2] > _RIM]
+    return np.linalg.norm(places[..., None, :] - scalp, axis=-1).min(axis=-1)
 
 
 def with_mni_positions(info: mne.Info, to_mni: np.ndarray | None) -> mne.Info:

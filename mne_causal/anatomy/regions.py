@@ -48,7 +48,7 @@ def locate_regions(
 
 
 def _parts(region: Any) -> list[Any]:
-    """Return the labels, atlas regions, volumes and numbers that a region is made of."""
+    """Return the labels, atlas regions, volumes and numbers that make a region."""
     if isinstance(region, list | tuple | np.ndarray):
         return [part for item in region for part in _parts(item)]
     return [region]

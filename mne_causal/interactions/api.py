@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import mne
 import numpy as np
@@ -152,12 +153,14 @@ def find_interactions(
             spectra.imag[_near_mains(freqs, hum, sfreq)] = 0
             signs = draw_signs(len(blocks), n_draws, seed)
             outcome = search(spectra, reduced.fields, signs, alpha)
-            rows = make_rows(outcome.found, signals, reduced, space.points, freqs, hum)
+            rows = make_rows(
+                outcome.found, signals, reduced, space.points, freqs, hum, namer.to_mni
+            )
         positions = np.reshape([row.positions for row in rows], (-1, 3))
         names = namer(positions)
         columns = table_columns(rows, names, alpha)
         check_premise(signals, len(blocks), False, log)
-        _advise(outcome, columns["freq"], freqs, sensors, log)
+        _advise(outcome, columns, freqs, sensors, log)
         ch_names = [f"{i // 2 + 1}{'ab'[i % 2]} {name}" for i, name in enumerate(names)]
         ends = region_info(ch_names, positions, space, sfreq)
         fine, to_mni = fine_freqs(freqs, sfreq), namer.to_mni
@@ -253,8 +256,20 @@ def _near_mains(freqs: np.ndarray, hum: Hum, sfreq: float) -> np.ndarray:
 
 
 def _advise(
-    outcome: Outcome, found: np.ndarray, freqs: np.ndarray, sensors: mne.Info, log: Log
+    outcome: Outcome,
+    columns: dict[str, Any],
+    freqs: np.ndarray,
+    sensors: mne.Info,
+    log: Log,
 ) -> None:
+    found = columns["freq"]
+    if len(rough := np.flatnonzero(columns["rough"]) + 1):
+        log.note(
+            "rough",
+            f"The pair(s) {', '.join(map(str, rough))} have an end that lies deep, or "
+            "that one dipole explains poorly. Such activity is usually spread out or "
+            "in both hemispheres, so its position and its region's name say little.",
+        )
     if outcome.unlocated:
         centres = sorted({round(freqs[d.cells].mean()) for d in outcome.unlocated})
         log.note(

@@ -20,7 +20,7 @@ _SIZES = (2, 3, 4, 6, 9, 14)  # numbers of components
 _HUB_SIZES = (3, 9)
 _WIDTHS = (3, 5, 9)  # numbers of neighbouring frequencies that are pooled
 _SMOOTHING = 1.5  # frequency steps; the components of one alone would be noisy
-_TIED = 0.8  # of the best standardised score
+_TIED = 0.5  # of the best standardised score
 _FLOOR = 0.01  # of the mean power, so that faint directions do not pass for rhythms
 
 
@@ -119,8 +119,14 @@ class Detector:
         pvalues = (z.max(axis=0) >= z[:, :1] - 1e-6).mean(axis=1)
         # Strong interactions saturate many scores. The fewest components then show the
         # strongest sources, which must be taken out first.
-        tied = np.flatnonzero((pvalues == pvalues.min()) & (z[:, 0] >= _TIED * z[:, 0].max()))
-        best = min(tied, key=lambda i: (places[i][2] is not None, places[i][1], -z[i, 0]), default=z[:, 0].argmax())
+        tied = np.flatnonzero(
+            (pvalues == pvalues.min()) & (z[:, 0] >= _TIED * z[:, 0].max())
+        )
+        best = min(
+            tied,
+            key=lambda i: (places[i][2] is not None, places[i][1], -z[i, 0]),
+            default=z[:, 0].argmax(),
+        )
         return Detection(float(pvalues[best]), *places[best])
 
     def _scores(self, cell: int, known: Known) -> list[np.ndarray]:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from mne.transforms import apply_trans
 
 from .._segments import lengths_of
+from ..anatomy.mni import depths
 from ..signals.extract import Signals
 from ..surrogates.hum import Hum
 from ..surrogates.time_blocks import time_blocks
@@ -19,6 +21,9 @@ LEAST_SECONDS = 0.25  # of a trial or a good span, to hold a cycle of theta
 _N_BLOCKS, _STEP = 15, 0.25
 # Metres. Ends that are nearer have patterns too alike for two filters to part them.
 _LOCAL = 0.02
+# Activity that is spread out, or in both hemispheres, is fitted by one deep dipole or
+# by none. Metres from the scalp (the insula lies within this), and a share.
+_DEEP, _GOOD_FIT = 0.05, 0.6
 
 
 class Row(NamedTuple):
@@ -29,6 +34,7 @@ class Row(NamedTuple):
     weights: np.ndarray
     pvalue: float
     fit: float
+    is_rough: bool
     timing: Timing
 
     @property
@@ -50,6 +56,7 @@ def make_rows(
     points: np.ndarray,
     freqs: np.ndarray,
     hum: Hum,
+    to_mni: np.ndarray | None,
 ) -> list[Row]:
     """Time each pair from its own two signals, and sort the surest first."""
     if not found:
@@ -76,8 +83,14 @@ def make_rows(
             )
         patterns = pair.patterns @ space.expansion.T
         places, filters = points[list(pair.points)][order], weights[ends][order]
-        rows.append(Row(places, patterns[order], filters, pvalue, pair.fit, timing))
-    return sorted(rows, key=lambda row: (row.pvalue, -row.timing.coherence))
+        is_deep = (
+            to_mni is not None and depths(apply_trans(to_mni, places)).max() > _DEEP
+        )
+        quality = pair.fit, bool(is_deep or pair.fit < _GOOD_FIT)
+        rows.append(Row(places, patterns[order], filters, pvalue, *quality, timing))
+    return sorted(
+        rows, key=lambda row: (row.pvalue, row.is_rough, -row.timing.coherence)
+    )
 
 
 def table_columns(
@@ -104,4 +117,5 @@ def table_columns(
         delay_high=timed("delay") + timed("margin"),
         coherence=timed("coherence", False),
         fit=np.array([row.fit for row in rows]),
+        rough=np.array([row.is_rough for row in rows], bool),
     )

@@ -56,7 +56,9 @@ def time_pair(
     error = max(float(np.std(others)) * np.sqrt(n_blocks - 1), _DELAY_STEP)
     return Timing(
         smooth,
-        float(np.average(freqs[used], weights=(shapes[:, 0] / shapes[:, 0].max()) ** 4)),
+        float(
+            np.average(freqs[used], weights=(shapes[:, 0] / shapes[:, 0].max()) ** 4)
+        ),
         float(np.abs(smooth.imag[band]).max()),
         float(delay),
         float(special.stdtrit(n_blocks - 1, 0.975) * error),
@@ -64,8 +66,10 @@ def time_pair(
     )
 
 
-def _band(lagged: np.ndarray, freqs: np.ndarray, found_in: tuple[float, float]) -> np.ndarray:
-    """Mark the frequencies around the imaginary part's peak, across its zero crossings."""
+def _band(
+    lagged: np.ndarray, freqs: np.ndarray, found_in: tuple[float, float]
+) -> np.ndarray:
+    """Mark the frequencies around the imaginary part's peak, across its zeros."""
     size = np.sqrt(_smoothed(lagged**2, freqs, 1.5 * _SMOOTHING))
     peak = np.where((freqs >= found_in[0]) & (freqs <= found_in[1]), size, -1).argmax()
     runs = np.cumsum(size < _BAND_EDGE * size[peak])
@@ -79,7 +83,10 @@ def _fit_delays(
     delays = np.arange(-_LONGEST_DELAY, _LONGEST_DELAY, _DELAY_STEP)
     waves = np.exp(-2j * np.pi * np.outer(delays, freqs))
     centred, n = coherencies - coherencies.real.mean(axis=0), len(freqs)
-    shapes, columns = np.ones(centred.shape) * band[:, None], np.arange(centred.shape[1])
+    shapes, columns = (
+        np.ones(centred.shape) * band[:, None],
+        np.arange(centred.shape[1]),
+    )
     for _ in range(2):
         # The normal equations for a, once b has taken the mean of the real part.
         total, sums = (shapes**2).sum(axis=0) * (1 + 1e-6), waves @ shapes

@@ -108,6 +108,9 @@ class Interactions(SpatialFilters, kind="interactions"):
                 The largest size of the imaginary coherency, from 0 to 1.
             ``fit``
                 How much of a pattern its dipole explains, for the worse end.
+            ``rough``
+                Whether that is under 0.6, or an end lies over 5 cm below the scalp. The
+                activity is then probably spread out, and its position says little.
         """
         import pandas as pd
 
@@ -183,7 +186,7 @@ class Interactions(SpatialFilters, kind="interactions"):
         return plot_pair_patterns(self, n_pairs, ch_type, layout, axes, show)
 
     def _preview(self, n_rows: int = 10) -> "pd.DataFrame":
-        return self.to_data_frame().iloc[:n_rows, :7]
+        return self.to_data_frame().iloc[:n_rows, [*range(7), -1]]
 
     def _summary(self) -> list[str]:
         kinds = self._columns["kind"]

@@ -17,6 +17,17 @@ def plain_name(name: str) -> str:
 
 
 @functools.cache
+def _standard_names() -> dict[str, str]:
+    names = mne.channels.make_standard_montage("colin27_1005").ch_names
+    return {name.lower(): name for name in names}
+
+
+def usual_name(name: str) -> str:
+    """Return a 10-05 name as it is usually spelled, and any other as it is."""
+    return _standard_names().get(plain_name(name), name)
+
+
+@functools.cache
 def _standard_positions() -> dict[str, np.ndarray]:
     montage = mne.channels.make_standard_montage("colin27_1005")
     info = mne.create_info(montage.ch_names, 1.0, "eeg")

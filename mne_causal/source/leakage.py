@@ -25,8 +25,9 @@ def warn_of_leakage(
         log.warn(
             "leakage",
             f"These regions cannot be told apart: {listing(texts, 5)} (leakage or "
-            f"correlation up to {shared[tuple(pairs[0])]:.2f}). A link between them "
-            "may be one source seen twice. Join them, or choose them further apart.",
+            f"correlation up to {min(shared[tuple(pairs[0])], 1):.2f}). A link between "
+            "them may be one source seen twice. Join them, or choose them further "
+            "apart.",
         )
 
 

@@ -36,9 +36,9 @@ def _details(row: Any) -> str:
     timing = dict(
         directed=f"after {1e3 * row.delay:.0f} ms",
         undirected="leader uncertain",
-        local="ends too close to tell apart",
+        local="ends too close",
     )
-    return f"{row.freq:.0f} Hz, {timing[row.kind]}"
+    return f"{row.freq:.0f} Hz, {timing[row.kind]}" + ", position rough" * row.rough
 
 
 def plot_interactions(

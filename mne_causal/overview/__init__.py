@@ -1,0 +1,1 @@
+"""The standard analysis of one recording, as a report."""
