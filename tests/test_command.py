@@ -23,7 +23,7 @@ def test_demo_reports_the_known_sources(tmp_path):
     assert "recovers 2 of the 2 simulated links" in done.stdout
     assert "Parietal_Inf_R leads Temporal_Mid_L by" in done.stdout
     assert "average reference" in page and "sends most" not in page
-    assert page.index("cannot explain") < page.index("includes volume conduction")
+    assert page.index("cannot explain") < page.index("Dependence between the sensors")
     assert "Patterns and spectra" in page and "Source and sink maps" in page
     assert_advice_suits_the_command_line(done.stdout)
 

@@ -13,10 +13,10 @@ from ..signals.source_space import SourceSpace
 from .template_head import shells
 
 NAMING_REACH = 0.02  # metres; a place further from every region has no name
-# Metres. Standard caps on their spheres lie about 10 mm from the template's scalp, and
-# caps that are centred on the origin, as EEGLAB's are, 20 to 40 mm.
-_FAR_FROM_SCALP = 0.025
-_MOST_OUTSIDE = 0.3  # of a grid that fills a well placed sphere, a fifth is not brain
+# Metres. Nine tenths of a standard cap lie within 16 mm of the template's scalp, but of
+# one that is centred on the origin, as EEGLAB's are, only within 27 mm.
+_FAR_FROM_SCALP = 0.02
+_MOST_OUTSIDE = 0.3  # of a sphere's grid: 7% if it is well placed, 39% at the origin
 _STRAY_VOXELS = 0.15
 _RIM = -0.04  # the height of the ears and the nasion
 
@@ -72,9 +72,9 @@ def require_fit(atlas: Atlas, space: SourceSpace, to_voxels: np.ndarray) -> None
 def _misplacement(space: SourceSpace, to_mni: np.ndarray) -> str | None:
     if space.electrodes is not None and len(space.electrodes):
         heights = shells()["scalp"].height(apply_trans(to_mni, space.electrodes))
-        if (distance := np.percentile(np.abs(heights), 75)) > _FAR_FROM_SCALP:
+        if (distance := np.percentile(np.abs(heights), 90)) > _FAR_FROM_SCALP:
             return (
-                f"a quarter of the electrodes lie over {1e3 * distance:.0f} mm from "
+                f"a tenth of the electrodes lie over {1e3 * distance:.0f} mm from "
                 "the scalp that belongs to it"
             )
     elif not space.has_mri and len(space.points) > 100:

@@ -25,7 +25,7 @@ from ..signals.virtual import region_info
 from ..source.sensors import sensor_data, usable_sensors
 from ..surrogates.hum import Hum
 from ..surrogates.time_blocks import check_premise, draw_signs, seed_of, time_blocks
-from .block_spectra import block_spectra, block_weights
+from .block_spectra import block_spectra
 from .naming import Namer
 from .pairs import LEAST_SECONDS, fine_freqs, make_rows, table_columns
 from .search import Outcome, search
@@ -147,9 +147,7 @@ def find_interactions(
             blocks = time_blocks(
                 signals.segments, _N_BLOCKS, round(sfreq), round(LEAST_SECONDS * sfreq)
             )
-            spectra = block_spectra(blocks, reduced.reduction, freqs, _STEP, sfreq, hum)
-            lengths = np.array([lengths_of(block).sum() for block in blocks])
-            spectra *= block_weights(spectra, lengths)[:, None, None]
+            spectra = block_spectra(blocks, reduced.reduction, freqs, sfreq, hum)
             spectra.imag[_near_mains(freqs, hum, sfreq)] = 0
             signs = draw_signs(len(blocks), n_draws, seed)
             outcome = search(spectra, reduced.fields, signs, alpha)

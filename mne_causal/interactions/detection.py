@@ -20,7 +20,7 @@ _SIZES = (2, 3, 4, 6, 9, 14)  # numbers of components
 _HUB_SIZES = (3, 9)
 _WIDTHS = (3, 5, 9)  # numbers of neighbouring frequencies that are pooled
 _SMOOTHING = 1.5  # frequency steps; the components of one alone would be noisy
-_TIED = 0.5  # of the best standardised score
+_SATURATED = 0.8  # of the best ratio
 _FLOOR = 0.01  # of the mean power, so that faint directions do not pass for rhythms
 
 
@@ -109,25 +109,18 @@ class Detector:
             for width in sorted({min(width, len(scores)) for width in _WIDTHS}):
                 pooled = sums[width:] - sums[:-width]
                 ratios = pooled / np.maximum(pooled.mean(axis=1, keepdims=True), 1e-12)
-                first, source = divmod(int(ratios[:, 0].argmax()), ratios.shape[2])
+                # The ratio saturates for a strong link, so its size says where it is.
+                is_best = ratios[:, 0] >= _SATURATED * ratios[:, 0].max()
+                excess = np.where(is_best, pooled[:, 0] - pooled.mean(axis=1), -np.inf)
+                first, source = divmod(int(excess.argmax()), ratios.shape[2])
                 maxima.append(np.log(np.maximum(ratios.max(axis=(0, 2)), 1e-12)))
                 hub = source if is_hub else None
                 places.append((slice(first, first + width), size, hub))
         # Each kind of score has its own spread, so they are compared on one scale.
         z = np.array(maxima) - np.mean(maxima, axis=1, keepdims=True)
         z /= np.maximum(z.std(axis=1, keepdims=True), 1e-6)
-        pvalues = (z.max(axis=0) >= z[:, :1] - 1e-6).mean(axis=1)
-        # Strong interactions saturate many scores. The fewest components then show the
-        # strongest sources, which must be taken out first.
-        tied = np.flatnonzero(
-            (pvalues == pvalues.min()) & (z[:, 0] >= _TIED * z[:, 0].max())
-        )
-        best = min(
-            tied,
-            key=lambda i: (places[i][2] is not None, places[i][1], -z[i, 0]),
-            default=z[:, 0].argmax(),
-        )
-        return Detection(float(pvalues[best]), *places[best])
+        pvalue = np.mean(z.max(axis=0) >= z[:, 0].max() - 1e-6)
+        return Detection(float(pvalue), *places[z[:, 0].argmax()])
 
     def _scores(self, cell: int, known: Known) -> list[np.ndarray]:
         """Return the (draw, 1 or known source) scores of each kind at one frequency."""

@@ -17,9 +17,10 @@ _N_COARSE = 64
 _N_ROUNDS = 3
 _SILENT = 1e-4  # of a point's strongest orientation, in power, as a radial one in MEG
 _RIDGE = 3e-3  # keeps an end from fitting noise with what little the other end leaves
-# Whitening stops at this share of the power of the first component that was not needed
-# to detect the pair. Whitening further magnifies noise and errors of the head model.
-_FLOOR = 1.0
+# Whitening stops at the power of the first component that was not needed to detect the
+# pair, and at this share of the lagged power. Whitening further would shrink a strong
+# source's pattern until the errors of the head model outweigh it.
+_FLOOR = 0.15
 
 
 class Pair(NamedTuple):
@@ -80,7 +81,12 @@ class Band:
     ) -> None:
         cov = rest.T @ spectra.real.mean(axis=0) @ rest
         powers = np.linalg.eigvalsh(cov)[::-1]
-        floor = _FLOOR * powers[min(n_components, len(powers) // 2)] + 1e-6 * powers[0]
+        lagged = np.linalg.norm(rest.T @ np.hstack(list(spectra.imag @ rest)), 2)
+        floor = max(
+            powers[min(n_components, len(powers) // 2)],
+            _FLOOR * lagged / np.sqrt(len(spectra)),
+            1e-6 * powers[0],
+        )
         self.whitener = inverse_root(cov, floor) @ rest.T
         self.odd, self.rest, self.fields = spectra.imag, rest, fields
         self.bases = orthonormal(self.whitener @ fields)

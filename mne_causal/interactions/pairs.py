@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from mne.transforms import apply_trans
 
-from .._segments import lengths_of
 from ..anatomy.mni import depths
 from ..signals.extract import Signals
 from ..surrogates.hum import Hum
 from ..surrogates.time_blocks import time_blocks
-from .block_spectra import block_spectra, block_weights
+from .block_spectra import Blocks, pair_spectra, windows_of
 from .search import Found
 from .sensor_space import SensorSpace
 from .timing import FLANK, Timing, time_pair
@@ -19,6 +18,7 @@ from .timing import FLANK, Timing, time_pair
 LEAST_SECONDS = 0.25  # of a trial or a good span, to hold a cycle of theta
 # Few and so long blocks, as a delay is underestimated in windows not much longer.
 _N_BLOCKS, _STEP = 15, 0.25
+_N_ALIGNMENTS = 4  # each takes off half or more of what the tapers shorten a delay by
 # Metres. Ends that are nearer have patterns too alike for two filters to part them.
 _LOCAL = 0.02
 # Activity that is spread out, or in both hemispheres, is fitted by one deep dipole or
@@ -68,14 +68,13 @@ def make_rows(
     blocks = time_blocks(
         signals.segments, _N_BLOCKS, round(sfreq), round(LEAST_SECONDS * sfreq)
     )
-    spectra = block_spectra(blocks, 1e8 * weights, fine, _STEP, sfreq, hum)
-    lengths = np.array([lengths_of(block).sum() for block in blocks])
+    windows = [list(windows_of(block, 1e8 * weights, sfreq, hum)) for block in blocks]
     rows = []
     for number, (pair, cells, pvalue) in enumerate(found):
         ends = slice(2 * number, 2 * number + 2)
-        own = spectra[:, :, ends, ends].astype(complex)
-        own *= block_weights(own, lengths)[:, None, None]
-        timing = time_pair(own, fine, (freqs[cells][0] - 0.5, freqs[cells][-1] + 0.5))
+        own = [[data[ends] for data in block] for block in windows]
+        found_in = freqs[cells][0] - 0.5, freqs[cells][-1] + 0.5
+        timing = _aligned_timing(blocks, own, fine, sfreq, found_in)
         order = slice(None, None, -1 if timing.delay < 0 else 1)
         if timing.delay < 0:
             timing = timing._replace(
@@ -91,6 +90,29 @@ def make_rows(
     return sorted(
         rows, key=lambda row: (row.pvalue, row.is_rough, -row.timing.coherence)
     )
+
+
+def _aligned_timing(
+    blocks: Blocks,
+    windows: list[list[np.ndarray]],
+    freqs: np.ndarray,
+    sfreq: float,
+    found_in: tuple[float, float],
+) -> Timing:
+    """Test the direction with tapers that favour neither, and then refine the delay."""
+    first = last = time_pair(
+        pair_spectra(blocks, windows, freqs, sfreq, 0), freqs, found_in
+    )
+    for _ in range(_N_ALIGNMENTS if first.margin < abs(first.delay) else 0):
+        spectra, before = pair_spectra(blocks, windows, freqs, sfreq, last.delay), last
+        last = time_pair(spectra, freqs, found_in)
+        if last.delay * first.delay <= 0:
+            return first
+        if abs(last.delay - before.delay) * sfreq < 0.25:
+            break
+    # The refinement scales the delay up, and its error with it.
+    margin = first.margin * (last.delay / first.delay if first.delay else 1)
+    return last._replace(pvalue=first.pvalue, margin=margin)
 
 
 def table_columns(

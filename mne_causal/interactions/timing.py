@@ -2,13 +2,13 @@
 
 If the second signal follows the first after T seconds, their coherency is
 
-    C(f) = a g(f) exp(2 pi i f T) + b,
+    C(f) = a g(f) exp(2 pi i f T) + b q(f),
 
-where g is the shape of the shared rhythm, a is complex, and the real constant b is the
-leakage between the two filters. The delay is the T of the least-squares fit. It needs
-the phase to turn with frequency, so a mere phase difference, whose sign depends on the
-dipoles' polarity, gives no direction. Its standard error is from leaving out each block
-of time, and its test is Student's t.
+where g is the shape of the shared rhythm and a is complex. The real term is background
+activity that leaks into both filters, with q the background's share of the power. The
+delay is the T of the least-squares fit. It needs the phase to turn with frequency, so a
+mere phase difference, whose sign depends on the dipoles' polarity, gives no direction.
+Its standard error is from leaving out each block of time, and its test is Student's t.
 """
 
 from typing import NamedTuple
@@ -52,7 +52,12 @@ def time_pair(
     used = (freqs >= low - reach) & (freqs <= high + reach)
     parts, n_blocks = (spectra[:, :, 0, 1] / power[:, None])[used], spectra.shape[1]
     samples = parts.sum(axis=1, keepdims=True) - np.c_[0 * parts[:, :1], parts]
-    (delay, *others), shapes = _fit_delays(samples, freqs[used], band[used])
+    (delay, *others), shapes = _fit_delays(
+        samples,
+        freqs[used],
+        band[used],
+        _background(power[used], freqs[used], band[used]),
+    )
     error = max(float(np.std(others)) * np.sqrt(n_blocks - 1), _DELAY_STEP)
     return Timing(
         smooth,
@@ -76,27 +81,44 @@ def _band(
     return (runs == runs[peak]) & (size >= _BAND_EDGE * size[peak])
 
 
+def _background(power: np.ndarray, freqs: np.ndarray, band: np.ndarray) -> np.ndarray:
+    """Return q, of unit length, from the power that continues the flanks' trend."""
+    share = np.ones(len(freqs))
+    if not band.all():
+        sides = [
+            ~band & side for side in (freqs < freqs[band][0], freqs > freqs[band][0])
+        ]
+        places, levels = np.transpose(
+            [(freqs[s].mean(), np.median(np.log(power[s]))) for s in sides if s.any()]
+        )
+        share = np.minimum(np.exp(np.interp(freqs, places, levels)) / power, 1)
+    return share / np.linalg.norm(share)
+
+
 def _fit_delays(
-    coherencies: np.ndarray, freqs: np.ndarray, band: np.ndarray
+    coherencies: np.ndarray, freqs: np.ndarray, band: np.ndarray, background: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return T and g of each column. g starts flat, and is then what the fit leaves."""
     delays = np.arange(-_LONGEST_DELAY, _LONGEST_DELAY, _DELAY_STEP)
     waves = np.exp(-2j * np.pi * np.outer(delays, freqs))
-    centred, n = coherencies - coherencies.real.mean(axis=0), len(freqs)
+    centred = coherencies - np.outer(background, background @ coherencies.real)
     shapes, columns = (
         np.ones(centred.shape) * band[:, None],
         np.arange(centred.shape[1]),
     )
     for _ in range(2):
-        # The normal equations for a, once b has taken the mean of the real part.
-        total, sums = (shapes**2).sum(axis=0) * (1 + 1e-6), waves @ shapes
+        # The normal equations for a, once b has taken its share of the real part.
+        total, sums = (
+            (shapes**2).sum(axis=0) * (1 + 1e-6),
+            waves @ (shapes * background[:, None]),
+        )
         scores = waves @ (shapes * centred)
-        spread = n * total - np.abs(sums) ** 2
+        spread = total - np.abs(sums) ** 2
         gains = (scores + sums * (sums.conj() * scores).real / spread) / total
         explained = (gains * scores.conj()).real
         peaks = explained[1:-1].argmax(axis=0) + 1
-        leakage = -(gains * sums.conj()).real[peaks, columns] / n
-        turned = (centred - leakage) * waves[peaks].T
+        leakage = -(gains * sums.conj()).real[peaks, columns]
+        turned = (centred - np.outer(background, leakage)) * waves[peaks].T
         shapes = np.abs(_smoothed(turned, freqs, _SMOOTHING)) * band[:, None]
     # A parabola through the peak, or the jackknife would see only the steps.
     before, at, after = (explained[peaks + k, columns] for k in (-1, 0, 1))

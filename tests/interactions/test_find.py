@@ -57,7 +57,7 @@ def assert_finds_the_link(found):
     row = found.to_data_frame().iloc[0]
     assert len(found) == 1 and row["kind"] == "directed" and row["pvalue"] < 0.01
     assert np.linalg.norm(found.positions[0] - [A, B], axis=1).max() < 0.015
-    assert abs(row["delay"] - 0.08) < 0.025 and abs(row["freq"] - 10) < 1
+    assert abs(row["delay"] - 0.08) < 0.015 and abs(row["freq"] - 10) < 1
 
 
 def test_benchmark_links_are_found_without_ghosts():
@@ -141,8 +141,10 @@ def with_interpolated(raw):
 
 
 def without_components(raw):
-    ica = mne.preprocessing.ICA(20, rng=0, max_iter=20).fit(raw, verbose="error")
-    return ica.apply(raw, exclude=[17, 18, 19])
+    removed = np.linalg.qr(noise(64, 5, seed=4)).Q
+    return raw.apply_function(
+        lambda x: x - removed @ (removed.T @ x), channel_wise=False
+    )
 
 
 def with_blinks(raw):

@@ -49,6 +49,8 @@ def test_it_is_the_net_flow_minus_that_of_the_reversed_data(method, groups, esti
 
 
 @pytest.mark.parametrize("sizes", [(1, 1), (2, 3)])
+@pytest.mark.filterwarnings("ignore:There were no Annotations")  # mne-connectivity's
+@pytest.mark.filterwarnings("ignore:divide by zero")  # likewise, for fmin=0
 def test_values_equal_mne_connectivity(sizes):
     n = sum(sizes)
     epochs = as_epochs(cut(random_model(n, seed=1).simulate(800, 0).get_data(), 200))
@@ -130,6 +132,7 @@ def test_psi_of_a_delay_has_its_closed_form():
 
 
 @pytest.mark.parametrize("estimator", ["ols", "wilson"])
+@pytest.mark.filterwarnings("ignore:There were no Annotations")
 def test_psi_equals_mne_connectivity(estimator):
     epochs = as_epochs(cut(random_model(3, seed=2).simulate(800, 0).get_data(), 400))
     indices, bands = ([0, 0, 1], [1, 2, 2]), [(5, 15), (15, 30), (30, 45)]
