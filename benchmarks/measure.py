@@ -108,3 +108,22 @@ def sample_forward(kind):
     grid = mne.setup_volume_source_space(pos=7.0, bem=bem, mindist=6.0)
     trans = folder / "sample_audvis_trunc-trans.fif"
     return mne.make_forward_solution(info, trans, grid, bem), info
+
+
+@functools.cache
+def default_sphere():
+    """Return the head that the whole-brain simulation is analysed with."""
+    info = mc.simulation.simulate_interacting_sources(1, rng=0).raw.info
+    head = mne.make_sphere_model("auto", "auto", info)
+    grid = mne.setup_volume_source_space(pos=8.0, sphere=head)
+    return mne.make_forward_solution(info, None, grid, head)
+
+
+@functools.cache
+def real(number):
+    """Return one of the five eegmmidb runs, or after them the EEGLAB recording."""
+    if number == 5:
+        path = data_folder() / "eeglab/eeglab_data.set"
+        return mne.io.read_raw(path, eog=["EOG1", "EOG2"], preload=True).pick("eeg")
+    paths = sorted(data_folder().glob("MNE-eegbci-data/files/eegmmidb/*/S*/*.edf"))
+    return mne.io.read_raw(paths[number], preload=True).crop(0, 59.9)

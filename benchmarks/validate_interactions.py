@@ -4,14 +4,20 @@ The first argument is the number of recordings per row; nulls have four times as
 Further arguments choose rows by a word of their name.
 """
 
-import functools
 import sys
 import time
 
 import mne
 import numpy as np
 from joblib import Parallel, delayed
-from measure import data_folder, header, independent_signals, sample_forward
+from measure import (
+    data_folder,
+    default_sphere,
+    header,
+    independent_signals,
+    real,
+    sample_forward,
+)
 from scipy import signal
 
 import mne_causal as mc
@@ -20,14 +26,6 @@ RUNS = int(sys.argv[1]) if len(sys.argv) > 1 else 50
 NEAR = 0.025
 simulate = mc.simulation.simulate_interacting_sources
 TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
-
-
-@functools.cache
-def default_sphere():
-    info = simulate(1, rng=0).raw.info
-    head = mne.make_sphere_model("auto", "auto", info)
-    grid = mne.setup_volume_source_space(pos=8.0, sphere=head)
-    return mne.make_forward_solution(info, None, grid, head)
 
 
 def benchmark(seed, picks=None, **options):
@@ -51,15 +49,6 @@ def sample_head(seed, kind, own=False):
     forward, info = sample_forward(kind)
     raw, positions, delays = simulate(forward=forward, rng=seed)
     return raw, forward if own else mc.make_template_forward(info), positions, delays
-
-
-@functools.cache
-def real(number):
-    if number == 5:
-        path = data_folder() / "eeglab/eeglab_data.set"
-        return mne.io.read_raw(path, eog=["EOG1", "EOG2"], preload=True).pick("eeg")
-    paths = sorted(data_folder().glob("MNE-eegbci-data/files/eegmmidb/*/S*/*.edf"))
-    return mne.io.read_raw(paths[number], preload=True).crop(0, 59.9)
 
 
 def dipoles(info, count, rng):

@@ -98,3 +98,10 @@ def small_filters():
     raw = record(noise(2, 600)).pick(np.arange(0, 64, 8))
     forward = points_forward([LEFT, RIGHT, (0, 0, 0.08)])
     return mc.make_virtual_channels(raw, forward, REGIONS)
+
+
+def small_interactions():
+    moments = noise(2, 4000)
+    moments[1, 4:] += moments[0, :-4]
+    raw = record(moments).pick(np.arange(0, 64, 4))
+    return mc.find_interactions(raw, points_forward([LEFT, RIGHT, (0, 0, 0.08)]))

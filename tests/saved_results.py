@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
-from heads import small_filters
+from heads import small_filters, small_interactions
 from helpers import as_raw, chain
 
 import mne_causal as mc
@@ -43,6 +43,10 @@ def make_results():
             ),
             group=mc.compare_groups(people[:4], people[4:], cluster=True, rng=0),
             mvarica=mc.fit_mvarica(as_raw(chain(1000) ** 3), 2, order=2, rng=0),
+            reversed_maps=mc.compute_source_sink(
+                raw, order=2, time_reversed=True, test="reversal"
+            ),
+            interactions=small_interactions(),
             granger=mc.compute_granger(raw, order=2, window=5, test="f"),
         )
 

@@ -50,13 +50,18 @@ def test_it_is_the_net_flow_minus_that_of_the_reversed_data(method, groups, esti
 
 @pytest.mark.parametrize("sizes", [(1, 1), (2, 3)])
 @pytest.mark.filterwarnings("ignore:There were no Annotations")  # mne-connectivity's
-@pytest.mark.filterwarnings("ignore:divide by zero")  # likewise, for fmin=0
+@pytest.mark.filterwarnings("ignore:divide by zero", "ignore:fmin=0")  # likewise
 def test_values_equal_mne_connectivity(sizes):
     n = sum(sizes)
     epochs = as_epochs(cut(random_model(n, seed=1).simulate(800, 0).get_data(), 200))
     x, y = np.split(np.arange(n), sizes[:1])
     gc, reversed_gc = mne_connectivity.spectral_connectivity_epochs(
-        epochs, method=["gc", "gc_tr"], indices=([x, y], [y, x]), gc_n_lags=8, fmin=0
+        epochs,
+        method=["gc", "gc_tr"],
+        indices=([x, y], [y, x]),
+        gc_n_lags=8,
+        fmin=0,
+        mt_bandwidth=0.75,
     )
     groups = dict(x=epochs.ch_names[: len(x)], y=epochs.ch_names[len(x) :])
     options = dict(order=8, groups=groups, freqs=gc.freqs)
