@@ -16,10 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..surrogates.time_blocks import draw_signs
+
 _SIZES = (2, 3, 4, 6, 9, 14)  # numbers of components
 _HUB_SIZES = (3, 9)
 _WIDTHS = (3, 5, 9)  # numbers of neighbouring frequencies that are pooled
 _SMOOTHING = 1.5  # frequency steps; the components of one alone would be noisy
+# These draws are the same for every seed, and alone say where to look for the next pair.
+# Otherwise the seed would decide between near ties, and so change all later pairs.
+_N_FIXED = 499
 _SATURATED = 0.8  # of the best ratio
 _FLOOR = 0.01  # of the mean power, so that faint directions do not pass for rhythms
 
@@ -85,7 +90,8 @@ class Detector:
 
     def __init__(self, spectra: np.ndarray, signs: np.ndarray) -> None:
         self.odd = np.ascontiguousarray(spectra.imag)
-        self.signs = np.vstack([np.ones_like(signs[0]), signs])
+        fixed = draw_signs(signs.shape[1], _N_FIXED, 1)
+        self.signs = np.vstack([np.ones_like(signs[0]), fixed, signs[_N_FIXED:]])
         even = spectra.real.sum(axis=1, dtype=float)
         cells = np.arange(len(even))
         kernel = np.exp(-0.5 * ((cells[:, None] - cells) / _SMOOTHING) ** 2)
@@ -101,26 +107,25 @@ class Detector:
         kinds += [(size, True) for size in _HUB_SIZES] * bool(len(known.patterns))
         n_known, maxima, places = len(known.patterns), [], []
         for number, (size, is_hub) in enumerate(kinds):
-            scores = np.zeros((len(by_cell), len(self.signs), n_known if is_hub else 1))
+            n_sources = n_known if is_hub else 1
+            scores = np.zeros((len(by_cell), len(self.signs) + 1, n_sources))
             for row, own in zip(scores, by_cell):
                 row[:, : own[number].shape[1]] = own[number]
             scores[self.closed] = 0
             sums = np.concatenate([0 * scores[:1], scores.cumsum(axis=0)])
             for width in sorted({min(width, len(scores)) for width in _WIDTHS}):
                 pooled = sums[width:] - sums[:-width]
-                ratios = pooled / np.maximum(pooled.mean(axis=1, keepdims=True), 1e-12)
+                ratios = pooled[:, :-1] / np.maximum(pooled[:, -1:], 1e-12)
                 # The ratio saturates for a strong link, so its size says where it is.
                 is_best = ratios[:, 0] >= _SATURATED * ratios[:, 0].max()
-                excess = np.where(is_best, pooled[:, 0] - pooled.mean(axis=1), -np.inf)
+                excess = np.where(is_best, pooled[:, 0] - pooled[:, -1], -np.inf)
                 first, source = divmod(int(excess.argmax()), ratios.shape[2])
                 maxima.append(np.log(np.maximum(ratios.max(axis=(0, 2)), 1e-12)))
                 hub = source if is_hub else None
                 places.append((slice(first, first + width), size, hub))
-        # Each kind of score has its own spread, so they are compared on one scale.
-        z = np.array(maxima) - np.mean(maxima, axis=1, keepdims=True)
-        z /= np.maximum(z.std(axis=1, keepdims=True), 1e-6)
+        z, fixed = (_standardised(np.array(maxima)[:, :n]) for n in (None, _N_FIXED + 1))
         pvalue = np.mean(z.max(axis=0) >= z[:, 0].max() - 1e-6)
-        return Detection(float(pvalue), *places[z[:, 0].argmax()])
+        return Detection(float(pvalue), *places[fixed[:, 0].argmax()])
 
     def _scores(self, cell: int, known: Known) -> list[np.ndarray]:
         """Return the (draw, 1 or known source) scores of each kind at one frequency."""
@@ -146,10 +151,20 @@ class Detector:
         return scores
 
     def _draws(self, lagged: np.ndarray) -> np.ndarray:
-        """Return ``|sum_b sign_b x_b|^2`` by (draw, item), of (item, block, ...) x."""
+        """Return ``|sum_b sign_b x_b|^2`` by (draw, item), of (item, block, ...) x.
+
+        A last row holds the mean over all possible draws.
+        """
         flat = lagged.reshape(*lagged.shape[:2], np.prod(lagged.shape[2:]))
         gram = flat @ flat.swapaxes(1, 2)
-        return np.einsum("idb,db->di", self.signs @ gram, self.signs)
+        draws = np.einsum("idb,db->di", self.signs @ gram, self.signs)
+        return np.vstack([draws, np.einsum("ibb->i", gram)])
+
+
+def _standardised(scores: np.ndarray) -> np.ndarray:
+    """Put the (kind, draw) scores on one scale, as each kind has its own spread."""
+    centred = scores - scores.mean(axis=1, keepdims=True)
+    return centred / np.maximum(centred.std(axis=1, keepdims=True), 1e-6)
 
 
 def _components(basis: np.ndarray, cov: np.ndarray) -> np.ndarray:

@@ -4,7 +4,8 @@ Two sources with the patterns a and b give ``Im S(f) = c(f) (a b' - b a')``. Aft
 whitening, the fit is the pair of dipole fields x and y that maximises
 ``sum_f (x' Im S(f) y)^2 / (|x|^2 |y|^2 - (x'y)^2)``. It is found on a coarse set of
 points, and then for one end at a time on the whole grid with the other projected out,
-as in RAP-MUSIC (Mosher and Leahy, 1999).
+as in RAP-MUSIC (Mosher and Leahy, 1999). Real data has several local optima, so the best
+few coarse pairs are all followed.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,8 @@ import numpy as np
 from .detection import inverse_root
 
 _N_COARSE = 64
-_N_ROUNDS = 3
+_N_STARTS, _MOST_ROUNDS, _CONVERGED = 4, 20, 1e-4
+_TIED = 1e-3
 _SILENT = 1e-4  # of a point's strongest orientation, in power, as a radial one in MEG
 _RIDGE = 3e-3  # keeps an end from fitting noise with what little the other end leaves
 # Whitening stops at the power of the first component that was not needed to detect the
@@ -47,13 +49,13 @@ def coarse_points(fields: np.ndarray) -> np.ndarray:
     """Choose points so that each field resembles one of theirs."""
     bases = orthonormal(fields).astype(np.float32)
     rows = bases.swapaxes(1, 2).reshape(-1, bases.shape[1])
-    sizes = (bases**2).sum(axis=(1, 2))
-    likeness = np.where(sizes > 0.5, 0, np.inf)
-    chosen = [int(sizes.argmax())]
-    for _ in range(min(_N_COARSE, int((sizes > 0.5).sum())) - 1):
+    is_seen = (bases**2).sum(axis=(1, 2)) > 0.5
+    likeness, chosen = np.where(is_seen, 0, np.inf), [int(is_seen.argmax())]
+    for _ in range(min(_N_COARSE, int(is_seen.sum())) - 1):
         shared = ((rows @ bases[chosen[-1]]) ** 2).reshape(len(bases), -1).sum(axis=1)
         likeness = np.maximum(likeness, shared)
-        chosen.append(int(likeness.argmin()))
+        # Mirror points tie, and rounding errors must not decide between them.
+        chosen.append(int((likeness <= likeness.min() + _TIED).argmax()))
     return np.array(chosen)
 
 
@@ -101,14 +103,14 @@ class Band:
         )
         between = between.transpose(1, 3, 0, 2, 4).reshape(n * n, len(lagged), -1)
         sizes = np.linalg.eigvalsh(between.swapaxes(1, 2) @ between)[:, -1]
-        left, _, right = np.linalg.svd(between[sizes.argmax()])
-        orientation = np.linalg.svd(right[0].reshape(bases.shape[2], -1))[2][0]
-        course, other = left[:, 0], bases[sizes.argmax() % n] @ orientation
-        points, ends = [0, 0], [other, other]
-        for end in (0, 1) * _N_ROUNDS:
-            other = ends[1 - end]
-            points[end], ends[end] = self._fit_end(course @ (lagged @ other), other)
-            course = ends[end] @ lagged @ other
+        # A point with itself would leave the first orientation to rounding errors.
+        distinct = np.triu(sizes.reshape(n, n), 1).ravel()
+        fits = []
+        for start in np.argsort(-distinct)[:_N_STARTS]:
+            left, _, right = np.linalg.svd(between[start])
+            orientation = np.linalg.svd(right[0].reshape(bases.shape[2], -1))[2][0]
+            fits.append(self._refine(lagged, left[:, 0], bases[start % n] @ orientation))
+        _, points, ends, course = max(fits, key=lambda fit: fit[0])
         # The data's own patterns forgive a head model that is a little wrong. A filter
         # that passes only one end sees the pattern of the other.
         filters = self.whitener.T @ np.linalg.pinv(np.array(ends[::-1]))
@@ -138,6 +140,22 @@ class Band:
             np.linalg.pinv(filters @ patterns.T) @ filters,
             float((field @ _unit(white)) ** 2),
         )
+
+    def _refine(
+        self, lagged: np.ndarray, course: np.ndarray, start: np.ndarray
+    ) -> tuple[float, list[int], list[np.ndarray], np.ndarray]:
+        """Fit the ends in turn; return the score, points, fields and c(f)."""
+        points, ends, score = [0, 0], [start, start], 0.0
+        for _ in range(_MOST_ROUNDS):
+            for end in (0, 1):
+                other = ends[1 - end]
+                points[end], ends[end] = self._fit_end(course @ (lagged @ other), other)
+                course = ends[end] @ lagged @ other
+            before, overlap = score, ends[0] @ ends[1]
+            score = float(course @ course / (1 + _RIDGE - overlap**2))
+            if score <= (1 + _CONVERGED) * before:
+                break
+        return score, points, ends, course
 
     def _fit_end(
         self, response: np.ndarray, other: np.ndarray

@@ -24,6 +24,7 @@ _LOCAL = 0.02
 # Activity that is spread out, or in both hemispheres, is fitted by one deep dipole or
 # by none. Metres from the scalp (the insula lies within this), and a share.
 _DEEP, _GOOD_FIT = 0.05, 0.6
+_ENOUGH_DIMENSIONS = 12  # in fewer, a good fit says little
 
 
 class Row(NamedTuple):
@@ -70,7 +71,7 @@ def make_rows(
     )
     windows = [list(windows_of(block, 1e8 * weights, sfreq, hum)) for block in blocks]
     rows = []
-    for number, (pair, cells, pvalue) in enumerate(found):
+    for number, (pair, cells, pvalue, n_dimensions) in enumerate(found):
         ends = slice(2 * number, 2 * number + 2)
         own = [[data[ends] for data in block] for block in windows]
         found_in = freqs[cells][0] - 0.5, freqs[cells][-1] + 0.5
@@ -85,7 +86,8 @@ def make_rows(
         is_deep = (
             to_mni is not None and depths(apply_trans(to_mni, places)).max() > _DEEP
         )
-        quality = pair.fit, bool(is_deep or pair.fit < _GOOD_FIT)
+        is_unsure = pair.fit < _GOOD_FIT or n_dimensions < _ENOUGH_DIMENSIONS
+        quality = pair.fit, bool(is_deep or is_unsure)
         rows.append(Row(places, patterns[order], filters, pvalue, *quality, timing))
     return sorted(
         rows, key=lambda row: (row.pvalue, row.is_rough, -row.timing.coherence)

@@ -9,7 +9,7 @@ from .detection import Detection, Detector, Known, separating_filters
 from .localisation import Band, Pair, coarse_points
 
 MOST_PAIRS = 20
-_LEAST_REST = 4  # dimensions that must remain to locate another pair in
+_LEAST_REST = 8  # dimensions that must remain; in fewer, any pattern fits some dipole
 _NARROW = 5  # frequency steps; a narrower range is widened to locate the pair
 _MARGIN = 2  # frequency steps by which a rhythm may reach beyond its best range
 _PRESENT = 2.0  # standard deviations of a frequency's imaginary cross-spectrum
@@ -25,6 +25,7 @@ class Found(NamedTuple):
     pair: Pair
     cells: slice
     pvalue: float
+    n_dimensions: int  # that the pairs before it left to locate it in
 
 
 @dataclass
@@ -72,7 +73,7 @@ def search(
         if pair.fit < _LEAST_FIT or _own_t(detect.odd[cells], pair) < _LEAST_T:
             outcome.unlocated.append(detection)
         elif not any(_is_same(pair, earlier.pair) for earlier in outcome.found):
-            outcome.found.append(Found(pair, cells, pvalue))
+            outcome.found.append(Found(pair, cells, pvalue, rest.shape[1]))
         new = slice(0 if hub is None else 1, 2)
         known = known.plus(pair.patterns[new], active)
         points += list(pair.points)[new]

@@ -47,16 +47,18 @@ def time_pair(
     power = np.sqrt(_smoothed(power, freqs, _SMOOTHING / 2).prod(axis=1))
     smooth = _smoothed(spectra[:, :, 0, 1].sum(axis=1), freqs, _SMOOTHING / 2) / power
     band = _band(smooth.imag, freqs, found_in)
-    low, high = freqs[band][[0, -1]]
-    reach = FLANK * (high - low <= _WIDEST_RHYTHM)
-    used = (freqs >= low - reach) & (freqs <= high + reach)
+    # Where the delay is half a cycle the link is real, so the band may reach further.
+    for _ in range(2):
+        used = _with_flanks(band, freqs)
+        if (flanks := used & ~band).any():
+            leakage = np.median(smooth.real[flanks]) * _background(power, freqs, band, used)
+            band |= _band(np.abs(smooth - leakage), freqs, freqs[band][[0, -1]]) & used
+    used = _with_flanks(band, freqs)
+    background = _background(power, freqs, band, used)[used]
     parts, n_blocks = (spectra[:, :, 0, 1] / power[:, None])[used], spectra.shape[1]
     samples = parts.sum(axis=1, keepdims=True) - np.c_[0 * parts[:, :1], parts]
     (delay, *others), shapes = _fit_delays(
-        samples,
-        freqs[used],
-        band[used],
-        _background(power[used], freqs[used], band[used]),
+        samples, freqs[used], band[used], background / np.linalg.norm(background)
     )
     error = max(float(np.std(others)) * np.sqrt(n_blocks - 1), _DELAY_STEP)
     return Timing(
@@ -72,27 +74,33 @@ def time_pair(
 
 
 def _band(
-    lagged: np.ndarray, freqs: np.ndarray, found_in: tuple[float, float]
+    values: np.ndarray, freqs: np.ndarray, within: tuple[float, float] | np.ndarray
 ) -> np.ndarray:
-    """Mark the frequencies around the imaginary part's peak, across its zeros."""
-    size = np.sqrt(_smoothed(lagged**2, freqs, 1.5 * _SMOOTHING))
-    peak = np.where((freqs >= found_in[0]) & (freqs <= found_in[1]), size, -1).argmax()
+    """Mark the frequencies around the largest of ``values``, across their zeros."""
+    size = np.sqrt(_smoothed(values**2, freqs, 1.5 * _SMOOTHING))
+    peak = np.where((freqs >= within[0]) & (freqs <= within[1]), size, -1).argmax()
     runs = np.cumsum(size < _BAND_EDGE * size[peak])
     return (runs == runs[peak]) & (size >= _BAND_EDGE * size[peak])
 
 
-def _background(power: np.ndarray, freqs: np.ndarray, band: np.ndarray) -> np.ndarray:
-    """Return q, of unit length, from the power that continues the flanks' trend."""
-    share = np.ones(len(freqs))
-    if not band.all():
-        sides = [
-            ~band & side for side in (freqs < freqs[band][0], freqs > freqs[band][0])
-        ]
-        places, levels = np.transpose(
-            [(freqs[s].mean(), np.median(np.log(power[s]))) for s in sides if s.any()]
-        )
-        share = np.minimum(np.exp(np.interp(freqs, places, levels)) / power, 1)
-    return share / np.linalg.norm(share)
+def _with_flanks(band: np.ndarray, freqs: np.ndarray) -> np.ndarray:
+    low, high = freqs[band][[0, -1]]
+    reach = FLANK * (high - low <= _WIDEST_RHYTHM)
+    return (freqs >= low - reach) & (freqs <= high + reach)
+
+
+def _background(
+    power: np.ndarray, freqs: np.ndarray, band: np.ndarray, used: np.ndarray
+) -> np.ndarray:
+    """Return q, from the power that continues the flanks' trend."""
+    flanks, start = used & ~band, freqs[band][0]
+    if not flanks.any():
+        return np.ones(len(freqs))
+    sides = [flanks & (freqs < start), flanks & (freqs > start)]
+    places, levels = np.transpose(
+        [(freqs[s].mean(), np.median(np.log(power[s]))) for s in sides if s.any()]
+    )
+    return np.minimum(np.exp(np.interp(freqs, places, levels)) / power, 1)
 
 
 def _fit_delays(
