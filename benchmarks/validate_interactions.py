@@ -171,6 +171,7 @@ for duration in (60, 30):
 report("five links", benchmark, n_links=5)
 report("chain", chain)
 report("delays of 10-30 ms", benchmark, delay=(0.01, 0.03))
+report("half a cycle", benchmark, band=(8, 14), delay=(0.04, 0.04))
 for band in ((4, 8), (18, 26)):
     report(f"{band} Hz", benchmark, band=band)
 report(

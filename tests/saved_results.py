@@ -83,6 +83,7 @@ def fingerprint(value):
     if isinstance(value, list | tuple):
         return [fingerprint(item) for item in value]
     if isinstance(value, np.ndarray):
+        value = value.real + value.imag if np.iscomplexobj(value) else value
         weighted = value.ravel() * np.arange(1, value.size + 1)
         return [*value.shape, float(np.where(np.isfinite(weighted), weighted, 0).sum())]
     return value.item() if isinstance(value, np.generic) else value

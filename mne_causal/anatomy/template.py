@@ -11,6 +11,7 @@ from mne.transforms import Transform, apply_trans
 from .._checks import check_number, listing
 from .._docs import fill_doc
 from .._log import Log, logged
+from ..signals.references import bipolar_channels, bipolar_message
 from .coregistration import Placement, place_template
 from .template_head import conductor, shells
 
@@ -73,6 +74,11 @@ def make_template_forward(
 def template_forward(info: mne.Info, spacing: float, log: Log) -> mne.Forward:
     """Place the template, and compute the fields of its grid."""
     picks = mne.pick_types(info, meg=True, eeg=True, ref_meg=True, exclude=[])
+    if bipolar := bipolar_channels(info):
+        if 2 * len(bipolar) > len(picks):
+            raise ValueError(bipolar_message(bipolar))
+        log.note("bipolar", f"Left out the bipolar channel(s) {listing(bipolar)}.")
+        picks = picks[~np.isin(np.array(info["ch_names"])[picks], bipolar)]
     types = np.array(info.get_channel_types())[picks]
     if not np.isin(types, ["eeg", "mag", "grad"]).any():
         raise ValueError(

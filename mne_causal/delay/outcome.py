@@ -62,8 +62,8 @@ def summarize(
     if (at_edge & significant).any():
         log.warn(
             "edge",
-            f"The sink of {named(at_edge & significant)} lies at the edge of the scan, "
-            "so the true delay may be longer. Raise max_delay above "
+            f"The delay of {named(at_edge & significant)} lies at the edge of the "
+            "scan, so the true delay may be longer. Raise max_delay above "
             f"{params['max_delay']:g} s.",
         )
     if (overfits & significant).any():

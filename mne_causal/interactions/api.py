@@ -19,6 +19,8 @@ from ..results.interactions import Interactions
 from ..signals.extract import Signals, take_signals
 from ..signals.frozen import without_frozen_spans
 from ..signals.picks import pick_channels
+from ..signals.prepare import is_auxiliary
+from ..signals.references import bipolar_channels, bipolar_message
 from ..signals.source_space import take_source_space
 from ..signals.trials import Channels
 from ..signals.virtual import region_info
@@ -37,6 +39,9 @@ _STEP, _MOST_FREQS = 1.0, 150  # hertz between the frequencies, and their number
 _SPACING = 0.008
 _ENOUGH_SENSORS = 28
 _MUSCLE = 20.0  # hertz
+_SHORT_TRIAL = (
+    0.59  # seconds; delays up to a quarter of a trial are still measured well
+)
 
 
 @fill_doc
@@ -132,7 +137,7 @@ def find_interactions(
     freqs, n_draws = _frequencies(fmin, fmax, info["sfreq"]), _count_draws(alpha)
     with logged(verbose) as log:
         selection = tmin, tmax, reject_by_annotation, remove_evoked
-        signals = take_signals(items, log, _sensors(items, picks), *selection)
+        signals = take_signals(items, log, _sensors(items, picks, log), *selection)
         signals = _checked(signals)
         if forward is None:
             forward = template_forward(_with_references(info, signals), _SPACING, log)
@@ -158,6 +163,7 @@ def find_interactions(
         names = namer(positions)
         columns = table_columns(rows, names, alpha)
         check_premise(signals, len(blocks), False, log)
+        _warn_of_short_stretches(signals, len(rows), log)
         _advise(outcome, columns, freqs, sensors, log)
         ch_names = [f"{i // 2 + 1}{'ab'[i % 2]} {name}" for i, name in enumerate(names)]
         ends = region_info(ch_names, positions, space, sfreq)
@@ -207,7 +213,7 @@ def _count_draws(alpha: float) -> int:
     return int(np.clip(10 / alpha - 1, _N_DRAWS, _MOST_DRAWS))
 
 
-def _sensors(items: list, picks: object) -> list[str]:
+def _sensors(items: list, picks: object, log: Log) -> list[str]:
     """Return the picked EEG and MEG channels that are good in every item."""
     info = items[0].info
     types = dict(zip(info["ch_names"], info.get_channel_types()))
@@ -221,6 +227,20 @@ def _sensors(items: list, picks: object) -> list[str]:
         )
     for item in items:
         names = [n for n in names if n in item.ch_names and n not in item.info["bads"]]
+    bipolar = [name for name in bipolar_channels(info) if name in names]
+    if 2 * len(bipolar) > len(names):
+        raise ValueError(bipolar_message(bipolar))
+    eeg = [name for name in names if types[name] == "eeg"]
+    is_by_type = picks is None or isinstance(picks, str)
+    if unfit := [
+        n for n in eeg if n in bipolar or (is_by_type and is_auxiliary(n, "eeg"))
+    ]:
+        log.note(
+            "unfit",
+            f"Left out {listing(unfit)}, which are bipolar or are named as signals "
+            "from outside the brain.",
+        )
+    names = [name for name in names if name not in unfit]
     require_sensors(len(names))
     return names
 
@@ -231,11 +251,15 @@ def _checked(signals: Signals) -> Signals:
     seconds = lengths_of(signals.segments) / signals.sfreq
     usable = seconds[seconds >= LEAST_SECONDS - 0.5 / signals.sfreq].sum()
     if usable < _SHORTEST_RECORDING - 0.1:
+        remedy = (
+            "Use longer epochs, or the continuous recording."
+            if usable < seconds.sum() / 2
+            else "Three minutes are better."
+        )
         raise ValueError(
             f"The recording is too short: finding interactions needs at least "
             f"{_SHORTEST_RECORDING:g} s of good data, in stretches of "
-            f"{LEAST_SECONDS:g} s or more; got {usable:.3g} s. Three minutes are "
-            "better."
+            f"{LEAST_SECONDS:g} s or more; got {usable:.3g} s. {remedy}"
         )
     return signals
 
@@ -253,6 +277,17 @@ def _near_mains(freqs: np.ndarray, hum: Hum, sfreq: float) -> np.ndarray:
     return (np.abs(freqs[:, None] - sfreq * np.array(hum.freqs)) < 1.6).any(axis=1)
 
 
+def _warn_of_short_stretches(signals: Signals, n_pairs: int, log: Log) -> None:
+    seconds = lengths_of(signals.segments) / signals.sfreq
+    if n_pairs and (typical := np.average(seconds, weights=seconds)) < _SHORT_TRIAL:
+        log.warn(
+            "short",
+            f"The trials or good stretches are only about {typical:.2g} s long. Delays "
+            f"over {250 * typical:.0f} ms will come out too short, and the frequencies "
+            "are approximate. For those, use epochs of a second or more.",
+        )
+
+
 def _advise(
     outcome: Outcome,
     columns: dict[str, Any],
@@ -264,9 +299,9 @@ def _advise(
     if len(rough := np.flatnonzero(columns["rough"]) + 1):
         log.note(
             "rough",
-            f"The pair(s) {', '.join(map(str, rough))} have an end that lies deep, or "
-            "that one dipole explains poorly. Such activity is usually spread out or "
-            "in both hemispheres, so its position and its region's name say little.",
+            f"The positions of the pair(s) {', '.join(map(str, rough))} are only "
+            "rough: an end lies deep, is not like one dipole, or had too few signals "
+            "left to locate it. Do not rely on the names of their regions.",
         )
     if outcome.unlocated:
         centres = sorted({round(freqs[d.cells].mean()) for d in outcome.unlocated})

@@ -22,7 +22,7 @@ _SIZES = (2, 3, 4, 6, 9, 14)  # numbers of components
 _HUB_SIZES = (3, 9)
 _WIDTHS = (3, 5, 9)  # numbers of neighbouring frequencies that are pooled
 _SMOOTHING = 1.5  # frequency steps; the components of one alone would be noisy
-# These draws are the same for every seed, and alone say where to look for the next pair.
+# These draws are the same for every seed, and alone say where the next pair is.
 # Otherwise the seed would decide between near ties, and so change all later pairs.
 _N_FIXED = 499
 _SATURATED = 0.8  # of the best ratio
@@ -123,7 +123,9 @@ class Detector:
                 maxima.append(np.log(np.maximum(ratios.max(axis=(0, 2)), 1e-12)))
                 hub = source if is_hub else None
                 places.append((slice(first, first + width), size, hub))
-        z, fixed = (_standardised(np.array(maxima)[:, :n]) for n in (None, _N_FIXED + 1))
+        z, fixed = (
+            _standardised(np.array(maxima)[:, :n]) for n in (None, _N_FIXED + 1)
+        )
         pvalue = np.mean(z.max(axis=0) >= z[:, 0].max() - 1e-6)
         return Detection(float(pvalue), *places[fixed[:, 0].argmax()])
 

@@ -4,8 +4,8 @@ Two sources with the patterns a and b give ``Im S(f) = c(f) (a b' - b a')``. Aft
 whitening, the fit is the pair of dipole fields x and y that maximises
 ``sum_f (x' Im S(f) y)^2 / (|x|^2 |y|^2 - (x'y)^2)``. It is found on a coarse set of
 points, and then for one end at a time on the whole grid with the other projected out,
-as in RAP-MUSIC (Mosher and Leahy, 1999). Real data has several local optima, so the best
-few coarse pairs are all followed.
+as in RAP-MUSIC (Mosher and Leahy, 1999). Real data has several local optima, so the
+best few coarse pairs are all followed.
 """
 
 from typing import NamedTuple
@@ -109,7 +109,9 @@ class Band:
         for start in np.argsort(-distinct)[:_N_STARTS]:
             left, _, right = np.linalg.svd(between[start])
             orientation = np.linalg.svd(right[0].reshape(bases.shape[2], -1))[2][0]
-            fits.append(self._refine(lagged, left[:, 0], bases[start % n] @ orientation))
+            fits.append(
+                self._refine(lagged, left[:, 0], bases[start % n] @ orientation)
+            )
         _, points, ends, course = max(fits, key=lambda fit: fit[0])
         # The data's own patterns forgive a head model that is a little wrong. A filter
         # that passes only one end sees the pattern of the other.

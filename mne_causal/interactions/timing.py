@@ -46,20 +46,12 @@ def time_pair(
     power = np.einsum("fbii->fi", spectra).real
     power = np.sqrt(_smoothed(power, freqs, _SMOOTHING / 2).prod(axis=1))
     smooth = _smoothed(spectra[:, :, 0, 1].sum(axis=1), freqs, _SMOOTHING / 2) / power
-    band = _band(smooth.imag, freqs, found_in)
-    # Where the delay is half a cycle the link is real, so the band may reach further.
-    for _ in range(2):
-        used = _with_flanks(band, freqs)
-        if (flanks := used & ~band).any():
-            leakage = np.median(smooth.real[flanks]) * _background(power, freqs, band, used)
-            band |= _band(np.abs(smooth - leakage), freqs, freqs[band][[0, -1]]) & used
+    band = _widened(_band(smooth.imag, freqs, found_in), smooth, power, freqs)
     used = _with_flanks(band, freqs)
     background = _background(power, freqs, band, used)[used]
     parts, n_blocks = (spectra[:, :, 0, 1] / power[:, None])[used], spectra.shape[1]
     samples = parts.sum(axis=1, keepdims=True) - np.c_[0 * parts[:, :1], parts]
-    (delay, *others), shapes = _fit_delays(
-        samples, freqs[used], band[used], background / np.linalg.norm(background)
-    )
+    (delay, *others), shapes = _fit_delays(samples, freqs[used], band[used], background)
     error = max(float(np.std(others)) * np.sqrt(n_blocks - 1), _DELAY_STEP)
     return Timing(
         smooth,
@@ -74,13 +66,39 @@ def time_pair(
 
 
 def _band(
-    values: np.ndarray, freqs: np.ndarray, within: tuple[float, float] | np.ndarray
+    lagged: np.ndarray, freqs: np.ndarray, found_in: tuple[float, float]
 ) -> np.ndarray:
-    """Mark the frequencies around the largest of ``values``, across their zeros."""
-    size = np.sqrt(_smoothed(values**2, freqs, 1.5 * _SMOOTHING))
-    peak = np.where((freqs >= within[0]) & (freqs <= within[1]), size, -1).argmax()
+    """Mark the frequencies around the imaginary part's peak, across its zeros."""
+    size = np.sqrt(_smoothed(lagged**2, freqs, 1.5 * _SMOOTHING))
+    peak = np.where((freqs >= found_in[0]) & (freqs <= found_in[1]), size, -1).argmax()
     runs = np.cumsum(size < _BAND_EDGE * size[peak])
     return (runs == runs[peak]) & (size >= _BAND_EDGE * size[peak])
+
+
+def _widened(
+    band: np.ndarray, coherency: np.ndarray, power: np.ndarray, freqs: np.ndarray
+) -> np.ndarray:
+    """Add the neighbouring frequencies at which the phase goes on turning alike.
+
+    Where the delay is half a cycle, the link has no imaginary part. It would be taken
+    for leakage there, which lengthens a delay of 40 ms at 8-14 Hz by 17 ms.
+    """
+    for _ in range(2):
+        used = _with_flanks(band, freqs)
+        if not (flanks := used & ~band).any():
+            break
+        background = _background(power, freqs, band, used)
+        (delay,), _ = _fit_delays(
+            coherency[used, None], freqs[used], band[used], background[used]
+        )
+        leakage = np.median(coherency.real[flanks]) * background
+        turned = (coherency - leakage) * np.exp(-2j * np.pi * freqs * delay)
+        turned = _smoothed(turned * turned[band].sum().conj(), freqs, _SMOOTHING)
+        floor = np.maximum(_BAND_EDGE * turned.real[band].max(), np.abs(turned.imag))
+        agrees = band | (used & (turned.real >= floor))
+        runs = np.cumsum(~agrees)
+        band = agrees & (runs == runs[band][0])
+    return band
 
 
 def _with_flanks(band: np.ndarray, freqs: np.ndarray) -> np.ndarray:
@@ -109,6 +127,7 @@ def _fit_delays(
     """Return T and g of each column. g starts flat, and is then what the fit leaves."""
     delays = np.arange(-_LONGEST_DELAY, _LONGEST_DELAY, _DELAY_STEP)
     waves = np.exp(-2j * np.pi * np.outer(delays, freqs))
+    background = background / np.linalg.norm(background)
     centred = coherencies - np.outer(background, background @ coherencies.real)
     shapes, columns = (
         np.ones(centred.shape) * band[:, None],

@@ -84,7 +84,7 @@ def advise(diagnoses: Sequence[Diagnosis], signals: Signals, log: Log) -> None:
         size = worst.n_modelled or worst.rank
         log.warn(
             "akaike",
-            f"Few samples{where}: Akaike's bound asks for "
+            f"Few samples{where}: a rule of thumb (Akaike's) asks for at least "
             f"{akaike_bound(size, worst.order)} for {size} channels at "
             f"order {worst.order}; got {worst.n_samples}. Estimates will be noisy: use "
             "more data, fewer channels or a lower order.",

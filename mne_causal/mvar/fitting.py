@@ -65,7 +65,8 @@ class FitSettings:
         if not self.row.directed:
             raise ValueError(
                 f"estimator={self.estimator!r} defines only the DTF, not {what}. Use "
-                "estimator='wilson', which also needs no model."
+                "the default estimator='ols', or, for single channels without a model, "
+                "estimator='wilson'."
             )
 
     @property

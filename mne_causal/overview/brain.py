@@ -32,6 +32,9 @@ def find_regions(
         summary.robust.append(f"Brain regions could not be searched. {reason}")
         return None
     summary.take(found)
+    if rough := [note for note in summary.steps if "only rough" in note]:
+        summary.steps.remove(*rough)
+        summary.doubt(rough)
     summary.steps.append(
         f"Searched the brain from 4 to {fmax:g} Hz, in a template head (fsaverage) "
         "with the regions of the AAL atlas."
@@ -93,11 +96,11 @@ def find_senders(
         if senders:
             most = f"{len(senders)} sensors, most of all " * (len(senders) > _N_TOLD)
             lines.append(f"{most}{', '.join(senders[:_N_TOLD])} in the {band} band")
+    how = "in a test against time reversal"
     summary.robust.append(
-        f"Sensors whose lead over others survives time reversal: {'; '.join(lines)}."
+        f"Sensors that lead others {how}: {'; '.join(lines)}."
         if lines
-        else f"No sensor has a lead over others in the {' or '.join(bands)} band that "
-        "survives time reversal."
+        else f"No sensor leads others in the {' or '.join(bands)} band {how}."
     )
     return maps
 
@@ -106,14 +109,11 @@ def add_regions(report: mne.Report, found: Interactions) -> None:
     """Add the figures and the table of the pairs."""
     import pandas as pd
 
-    caption = (
-        "An arrow points from the source that leads. A dashed line joins two whose "
-        "leader is not certain, and a ring marks two that are too close to tell apart."
-    )
+    caption = "The pairs have the same numbers in the table below."
     add_figure(report, found.plot, "In the brain", _SECTION, caption)
     pairs, mni = found.to_data_frame(), found.mni_positions
     rows = {
-        "pair": np.arange(1, len(pairs) + 1),
+        "pair": pairs["pair"],
         "from": pairs["source"],
         "to": pairs["target"],
         "kind": pairs["kind"],
@@ -139,8 +139,8 @@ def add_regions(report: mne.Report, found: Interactions) -> None:
     about = (
         "<p>The dipole fit is the share of a scalp pattern that one point in the brain "
         "explains, for the worse of the two ends. A position is rough if that is under "
-        "60%, or if an end lies over 5 cm below the scalp. The activity is then "
-        "probably spread out, and the region's name says little.</p>"
+        "60%, if an end lies over 5 cm below the scalp, or if the other pairs left too "
+        "few independent signals to locate it. The region's name then says little.</p>"
     )
     add_html(report, table(pd.DataFrame(rows)) + about, "All pairs", _SECTION)
     caption = (

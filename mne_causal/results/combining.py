@@ -24,9 +24,15 @@ def as_people(results: Any, what: str) -> list[Any]:
         kinds = (
             sorted({type(item).__name__ for item in items}) or type(results).__name__
         )
+        remedy = (
+            "Interacting pairs lie elsewhere in each person. Take the same regions in "
+            "everyone with make_virtual_channels, and compare their connectivity."
+            if "Interactions" in kinds
+            else "For delays, join their to_data_frame() tables."
+        )
         raise TypeError(
             f"{what} must be a list of connectivity results or of maps, one for each "
-            f"person; got {kinds}. For delays, join their to_data_frame() tables."
+            f"person; got {kinds}. {remedy}"
         )
     return [
         item._average("trial", None, None, "trials")

@@ -109,12 +109,15 @@ class Interactions(SpatialFilters, kind="interactions"):
             ``fit``
                 How much of a pattern its dipole explains, for the worse end.
             ``rough``
-                Whether that is under 0.6, or an end lies over 5 cm below the scalp. The
-                activity is then probably spread out, and its position says little.
+                Whether the positions say little: the fit is under 0.6, an end lies over
+                5 cm below the scalp, or the other pairs left too few independent
+                signals to locate this one.
+            ``pair``
+                The pair's number in figures and messages, counted from 1.
         """
         import pandas as pd
 
-        return pd.DataFrame(self._columns)
+        return pd.DataFrame(self._columns).assign(pair=np.arange(1, len(self) + 1))
 
     def _labels(self) -> list[str]:
         """Return each pair in a few words, such as ``"1. A → B"``."""
@@ -186,7 +189,7 @@ class Interactions(SpatialFilters, kind="interactions"):
         return plot_pair_patterns(self, n_pairs, ch_type, layout, axes, show)
 
     def _preview(self, n_rows: int = 10) -> "pd.DataFrame":
-        return self.to_data_frame().iloc[:n_rows, [*range(7), -1]]
+        return self.to_data_frame().iloc[:n_rows, [-1, *range(7), -2]]
 
     def _summary(self) -> list[str]:
         kinds = self._columns["kind"]

@@ -255,7 +255,8 @@ def _leave_out_flat(signals: Signals, varies: np.ndarray, log: Log) -> Signals:
         log.dropped.update(dict.fromkeys(flat, "flat"))
         log.warn(
             "flat",
-            f"Left out the flat channel(s) {listing(flat)}, whose results are NaN. "
-            "Drop them or mark them as bad (a reference electrode is always flat).",
+            f"Left out the flat channel(s) {listing(flat)}; any results for them are "
+            "NaN. Drop them or mark them as bad (a reference electrode is always "
+            "flat).",
         )
     return signals.keep(varies)

@@ -9,11 +9,18 @@ import numpy as np
 
 DEPTH_TYPES = ("seeg", "dbs", "dipole")  # which lie on no surface
 _DECORATION = re.compile(r"^eeg[ _-]+|-(ref|le|avg)$")
+_EAR = re.compile(r"(?<![am][12])-([am][12])$")
 
 
 def plain_name(name: str) -> str:
     """Strip case, trailing dots, an ``EEG`` prefix and a reference suffix."""
-    return _DECORATION.sub("", name.strip().lower()).rstrip(". ")
+    return _EAR.sub("", _DECORATION.sub("", name.strip().lower())).rstrip(". ")
+
+
+def ear_of(name: str) -> str | None:
+    """Return the ear or mastoid that a name such as "C3-A2" gives as its reference."""
+    found = _EAR.search(name.strip().lower())
+    return found[1] if found else None
 
 
 @functools.cache
@@ -24,7 +31,7 @@ def _standard_names() -> dict[str, str]:
 
 def usual_name(name: str) -> str:
     """Return a 10-05 name as it is usually spelled, and any other as it is."""
-    return _standard_names().get(plain_name(name), name)
+    return name if ear_of(name) else _standard_names().get(plain_name(name), name)
 
 
 @functools.cache

@@ -81,7 +81,7 @@ def _pick_brain_channels(raw: Any, picks: list[str] | None, steps: list[str]) ->
     by_name = picks is not None and set(picks) <= set(raw.ch_names)
     if not by_name:
         types = dict(zip(raw.ch_names, raw.get_channel_types()))
-        names = [n for n in names if not _is_auxiliary(n, types[n])] or names
+        names = [n for n in names if not is_auxiliary(n, types[n])] or names
     raw, everything = raw.copy(), raw.ch_names
     raw.pick(names, verbose=False)
     has_position = np.isfinite(sensor_positions(raw.info)).all(axis=1)
@@ -98,7 +98,8 @@ def _pick_brain_channels(raw: Any, picks: list[str] | None, steps: list[str]) ->
     return raw
 
 
-def _is_auxiliary(name: str, kind: str) -> bool:
+def is_auxiliary(name: str, kind: str) -> bool:
+    """Tell whether a channel's name says that it does not record the brain."""
     return bool(_NOT_BRAIN.search(name) or (kind == "eeg" and _NOT_SCALP.search(name)))
 
 

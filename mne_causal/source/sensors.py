@@ -10,6 +10,11 @@ from .._log import Log
 from .._segments import Segment, clip
 from ..signals.extract import take_signals
 from ..signals.picks import pick_channels
+from ..signals.references import (
+    bipolar_channels,
+    bipolar_message,
+    has_two_ear_references,
+)
 from ..signals.trials import containers
 from .covariance import Covariance
 
@@ -52,6 +57,17 @@ def usable_sensors(
             "sensors",
             f"Left out {listing([name for name in picked if name not in known])}: bad "
             "or missing in the forward, noise_cov or one of the recordings.",
+        )
+    if bipolar := [name for name in bipolar_channels(info) if name in names]:
+        log.warn(
+            "bipolar", f"The sources will be misplaced. {bipolar_message(bipolar)}"
+        )
+    if has_two_ear_references(names):
+        log.warn(
+            "ears",
+            "The channels' names show two references, one at each ear, but the head "
+            "model assumes a single one. Sources, above all temporal ones, may be "
+            "misplaced. If you can, export the recording with one reference.",
         )
     if any(types[name] != "eeg" for name in names):
         _check_head_position(items, forward, log)

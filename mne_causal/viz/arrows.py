@@ -115,7 +115,10 @@ def plot_links(
         if total
         else "no link to show"
     )
-    row[len(row) // 2].set_title(f"{title}\n{summary}", fontsize=11)
+    if in_brain and axes is None:
+        figure.suptitle(f"{title}\n{summary}", fontsize=11)
+    else:
+        row[len(row) // 2].set_title(f"{title}\n{summary}", fontsize=11)
     if len(pairs):
         figure.colorbar(scale, ax=list(row), shrink=0.6, label=unit)
     return figure

@@ -35,7 +35,7 @@ VIEWS = (
 def label_sides(ax: Axes, view: View) -> None:
     """Say which side is which, in place of ticks."""
     ax.set_axis_off()
-    for x, align, text in zip((0.06, 0.94), ("left", "right"), view.sides):
+    for x, align, text in zip((0.17, 0.83), ("left", "right"), view.sides):
         ax.text(
             x, 0, text, transform=ax.transAxes, ha=align, va="top", size=8, color="0.35"
         )

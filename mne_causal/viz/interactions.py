@@ -58,14 +58,16 @@ def plot_interactions(
     ):
         draw_outline(ax, geometry)
         frame._replace(reach=0.93 * frame.reach).apply(ax)
-        for ends, kind, colour in zip(geometry.xy[pairs], table["kind"], colours):
-            _draw_pair(ax, ends, kind, colour)
+        for ends, pair, colour in zip(geometry.xy[pairs], table.itertuples(), colours):
+            _draw_pair(ax, ends, pair.kind, _style(pair, colour))
         numbers = [str(number + 1) for number in range(count)]
         label_arrows(ax, geometry.xy, pairs, numbers, colours)
         label_sides(ax, view)
         ax.set_title(title, fontsize=9, color="0.35", y=0.97)
     handles = [
-        Line2D([], [], color=colour, lw=3, label=literal(f"{label}: {_details(pair)}"))
+        Line2D(
+            [], [], label=literal(f"{label}: {_details(pair)}"), **_style(pair, colour)
+        )
         for colour, label, pair in zip(colours, labels, table.itertuples())
     ]
     if handles:
@@ -78,23 +80,29 @@ def plot_interactions(
     return finish(figure, show)
 
 
-def _draw_pair(ax: Axes, ends: np.ndarray, kind: str, colour: str) -> None:
+def _style(pair: Any, colour: str) -> dict[str, Any]:
+    """Return the line or ring that both the brain and the key show."""
+    kinds: dict[str, dict[str, Any]] = dict(
+        directed=dict(linestyle="-"),
+        undirected=dict(linestyle=(0, (3, 2))),
+        local=dict(linestyle="", marker="o", ms=11, mfc="none", mew=2.2),
+    )
+    width, alpha = (1.3, 0.55) if pair.rough else (2.4, 1.0)
+    return dict(color=colour, linewidth=width, alpha=alpha, zorder=3) | kinds[pair.kind]
+
+
+def _draw_pair(ax: Axes, ends: np.ndarray, kind: str, style: dict[str, Any]) -> None:
     if kind == "local":
-        ax.plot(
-            *ends.mean(axis=0), "o", ms=19, mfc="none", mec=colour, mew=2.2, zorder=3
-        )
+        ax.plot(*ends.mean(axis=0), **{**style, "ms": 19})
         return
-    ax.plot(*ends.T, "o", color=colour, markersize=6, zorder=3)
+    ax.plot(*ends.T, "o", color=style["color"], alpha=style["alpha"], ms=6, zorder=3)
     ax.add_artist(
         FancyArrowPatch(
             *map(tuple, ends),
             arrowstyle="-|>" if kind == "directed" else "-",
-            linestyle="-" if kind == "directed" else (0, (3, 2)),
             connectionstyle=f"arc3,rad={BEND}",
             mutation_scale=20,
-            linewidth=2.2,
-            color=colour,
-            zorder=3,
+            **style,
         )
     )
 

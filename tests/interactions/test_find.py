@@ -116,6 +116,11 @@ def test_figures():
     assert len(report) == 3
 
 
+def test_pairs_are_not_averaged_over_people():
+    with pytest.raises(TypeError, match="same regions"):
+        mc.grand_average([find(linked())] * 2)
+
+
 def test_nothing_found(tmp_path):
     found = find(scalp(rhythms(2, n_times=3000), [A, B]), alpha=0.001)
     assert found.positions.shape == (0, 2, 3) and found.to_data_frame().empty
@@ -185,6 +190,70 @@ def test_units_reference_and_channel_order_change_nothing():
             *(f.to_data_frame()[column] for f in (found, expected)), rtol=1e-3
         )
     assert_array_equal(raw.get_data(), before)
+
+
+def test_real_pairs_do_not_depend_on_rounding_reference_or_seed():
+    """Real EEG has many near ties, and each choice affects all later pairs."""
+    raw = read_eegbci("S003R02").crop(0, 40)
+    other = raw.copy().set_eeg_reference().reorder_channels(raw.ch_names[::-1])
+    other.apply_function(lambda x: x.astype(np.float32).astype(float))
+    expected, found = mc.find_interactions(raw), mc.find_interactions(other, rng=1)
+    assert len(expected) >= 3
+    # The seed may still decide about a last pair whose p-value is near alpha.
+    assert abs(len(found) - len(expected)) <= 1
+    for pair in min(found, expected, key=len).positions:
+        for result in (found, expected):
+            assert np.abs(result.positions - pair).max(axis=(1, 2)).min() < 1e-6
+
+
+def test_a_delay_of_half_a_cycle():
+    """The imaginary part then passes through zero in the middle of the rhythm."""
+    delays = []
+    for seed in range(5):
+        raw = simulate(band=(8, 14), delay=(0.04, 0.04), rng=seed).raw
+        delays += find(raw).to_data_frame().query("kind == 'directed'").delay.tolist()
+    assert len(delays) >= 8 and abs(np.median(delays) - 0.04) < 0.007
+
+
+def test_bipolar_channels_are_refused():
+    names = linked().ch_names
+    marked = mne.set_bipolar_reference(linked(), names[:-1], names[1:])
+    named = mne.io.RawArray(
+        marked.get_data(), mne.create_info(marked.ch_names, 100.0, "eeg")
+    )
+    marked.rename_channels(lambda name: name.split("-")[0])
+    for raw in (marked, named):
+        with pytest.raises(ValueError, match="are bipolar"):
+            mc.find_interactions(raw)
+        with pytest.raises(ValueError, match="are bipolar"):
+            mc.make_template_forward(raw.info)
+    with pytest.warns(RuntimeWarning, match="will be misplaced"):
+        mc.make_virtual_channels(marked, grid_forward(), {"A": A})
+
+
+def test_ear_references_in_the_names():
+    def renamed(ears):
+        names = [f"{n}-{ears[i % 2]}" for i, n in enumerate(linked().ch_names)]
+        return mne.io.RawArray(
+            linked().get_data(), mne.create_info(names, 100.0, "eeg")
+        )
+
+    assert len(mc.find_interactions(renamed(["A1", "A1"]))) == 1
+    with pytest.warns(RuntimeWarning, match="two references"):
+        mc.find_interactions(renamed(["A1", "A2"]))
+
+
+def test_an_eye_channel_typed_as_eeg_is_left_out():
+    found = find(linked().copy().rename_channels({"Fpz": "VEOG"}))
+    assert any("VEOG" in note and "outside the brain" in note for note in found.notes)
+    assert_finds_the_link(found)
+
+
+def test_short_epochs():
+    with pytest.warns(RuntimeWarning, match="Delays over 100 ms"):
+        find(mne.make_fixed_length_epochs(linked(), 0.4, preload=True))
+    with pytest.raises(ValueError, match="Use longer epochs"):
+        find(mne.make_fixed_length_epochs(linked(), 0.2, preload=True))
 
 
 def test_time_reversal_reverses_the_link():

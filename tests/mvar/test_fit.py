@@ -206,7 +206,7 @@ def test_stability_of_fits_agrees_with_their_roots():
 
 
 def test_few_samples_and_instability_warn():
-    with pytest.warns(RuntimeWarning, match="Akaike's bound asks for 400.*got 300"):
+    with pytest.warns(RuntimeWarning, match="asks for at least 400.*got 300"):
         mc.fit_mvar(as_raw(noise(10, 300)), 6)
     growing = noise(2, 400) + np.cos(np.arange(400)) * 1.02 ** np.arange(400)
     with pytest.warns(RuntimeWarning, match="unstable"):
