@@ -4,7 +4,7 @@ from pathlib import Path
 
 import mne_causal as mc
 
-raw = mc.simulation.simulate_interacting_sources(rng=0).raw
+raw = mc.simulation.simulate_interacting_sources(rng=2).raw
 figure = mc.find_interactions(raw).plot(show=False)
 figure.savefig(Path(__file__).with_name("interactions.png"), dpi=90)
 
