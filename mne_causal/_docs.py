@@ -21,7 +21,7 @@ _SHARED = dict(
     order="""
     order : int | "aic" | "bic" | "hq" | "fpe"
         The number of lags, or the criterion that chooses it for each fit (so for
-        each window, if there are windows).
+        each window, if there are windows, but starting from what all the data needs).
     """,
     estimator="""
     estimator : "ols" | "yule_walker" | "ridge"
@@ -61,7 +61,8 @@ _SHARED = dict(
     max_order="""
     max_order : int | None
         The largest order searched. By default 30, or less with many channels, few
-        samples, or lags that filtering has made collinear.
+        samples, or lags that filtering has made collinear. It is raised if the data
+        shows a strong link at a longer lag.
     """,
     reg="""
     reg : float | None
@@ -91,8 +92,8 @@ _SHARED = dict(
     reject_by_annotation : bool
         Whether to leave out spans annotated as BAD. Joins always split the data.
     remove_evoked : bool
-        Whether to subtract the mean over trials first. Otherwise an evoked response
-        that reaches two channels at different times reads as a link.
+        Whether to subtract each event type's mean over trials first. Otherwise an
+        evoked response that reaches two channels at different times reads as a link.
     """,
     n_jobs="""
     n_jobs : int | None

@@ -23,11 +23,15 @@ class Samples(Protocol):
 
 
 class Segment(NamedTuple):
-    """Contiguous good samples, and where in which trial they start."""
+    """Contiguous good samples, and where in which trial they start.
+
+    ``kind`` numbers the trial's event type. Types with few trials share one number.
+    """
 
     samples: Samples
     trial: int = 0
     start: int = 0
+    kind: int = 0
 
     @property
     def length(self) -> int:
@@ -59,10 +63,10 @@ def count_rows(lengths: np.ndarray, order: int) -> int:
 def clip(segments: Sequence[Segment], start: int, stop: int) -> list[Segment]:
     """Keep the samples from ``start`` up to ``stop`` of every trial."""
     clipped = []
-    for samples, trial, offset in segments:
+    for samples, trial, offset, kind in segments:
         first, last = max(start - offset, 0), min(stop - offset, samples.shape[1])
         if first < last:
-            clipped.append(Segment(samples[:, first:last], trial, offset + first))
+            clipped.append(Segment(samples[:, first:last], trial, offset + first, kind))
     return clipped
 
 

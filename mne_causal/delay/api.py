@@ -19,6 +19,7 @@ from .._checks import (
 from .._docs import fill_doc
 from .._log import logged
 from .._runtime import blas_threads_for, run_tasks
+from ..examination.findings import warn_of_steps, warn_of_varying_evoked
 from ..results.delays import Delays
 from ..signals.extract import Signals, take_signals
 from ..signals.overlap import warn_if_trials_overlap
@@ -147,6 +148,9 @@ def estimate_delays(
             inst, log, picks, tmin, tmax, reject_by_annotation, remove_evoked
         )
         warn_if_trials_overlap(signals.selection["trial_overlap"], log)
+        warn_of_steps(signals, log)
+        if remove_evoked:
+            warn_of_varying_evoked(signals, log)
         chosen = _active_pairs(signals, pairs)
         with blas_threads_for(1):
             ready = prepare(

@@ -24,7 +24,7 @@ from ..mvar.fitting import (
     require_samples,
     require_size,
 )
-from ..surrogates.hum import Hum
+from ..signals.hum import Hum
 from ..surrogates.reversal import ReversalTest
 from ..surrogates.reversal_statistics import conditional_flow, pairwise_flow
 from ..surrogates.shift_test import checked_scheme, describe_scheme, shift_pvalues

@@ -8,6 +8,7 @@ from .._checks import check_int, check_option, check_result_size, make_rng
 from .._docs import fill_doc
 from .._log import Log, logged
 from .._runtime import blas_threads_for
+from ..examination.findings import warn_of_hum
 from ..measures.blocks import Blocks, among, pairs_are_identified, resolve_groups
 from ..measures.exact import exact_arrays
 from ..measures.table import MEASURES, Measure
@@ -20,12 +21,13 @@ from ..mvar.mixing import warn_of_mixing
 from ..results.connectivity import Connectivity
 from ..signals.extract import Selection
 from ..signals.groups import group_channels
+from ..signals.hum import Hum
 from ..signals.overlap import warn_if_trials_overlap
-from ..surrogates.hum import Hum
 from ..surrogates.reversal import conclude
 from ..surrogates.shift_test import report_on_schemes
 from ..surrogates.time_blocks import seed_of
 from .analysis import GrangerAnalysis
+from .echoes import caution_on_echoes
 
 _NOT_WHITE = 1e-3
 
@@ -251,10 +253,13 @@ def _compute(
             params |= conclude(arrays, arrays["data"], signals, per_trial, log)
         elif test is not None:
             _warn_if_not_white(arrays, test, log)
+            warn_of_hum(signals, None, log)
             if not per_trial:
                 warn_if_trials_overlap(params["trial_overlap"], log)
         if test is not None and not measure.flips_with_time:
             warn_of_mixing(signals, log)
+        if test is not None and not measure.is_net and groups is None:
+            caution_on_echoes(arrays["data"], arrays["pvalues"], signals, log)
     params["conditional"] = bool(conditional)
     if groups is not None:
         channels, params["groups"] = group_channels(channels, named)

@@ -18,6 +18,7 @@ from ..anatomy.template import template_forward
 from ..results.interactions import Interactions
 from ..signals.extract import Signals, take_signals
 from ..signals.frozen import without_frozen_spans
+from ..signals.hum import Hum
 from ..signals.picks import pick_channels
 from ..signals.prepare import is_auxiliary
 from ..signals.references import bipolar_channels, bipolar_message
@@ -25,7 +26,6 @@ from ..signals.source_space import take_source_space
 from ..signals.trials import Channels
 from ..signals.virtual import region_info
 from ..source.sensors import sensor_data, usable_sensors
-from ..surrogates.hum import Hum
 from ..surrogates.time_blocks import check_premise, draw_signs, seed_of, time_blocks
 from .block_spectra import block_spectra
 from .naming import Namer

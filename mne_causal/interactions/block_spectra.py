@@ -7,7 +7,7 @@ import numpy as np
 
 from .._runtime import progress
 from .._segments import Segment, lengths_of, split_evenly
-from ..surrogates.hum import Hum, without_offset_and_hum
+from ..signals.hum import Hum, without_offset_and_hum
 
 Blocks = Sequence[Sequence[Segment]]
 

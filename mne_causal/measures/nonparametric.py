@@ -91,12 +91,14 @@ class CrossSpectra:
         return polynomial, cov
 
     def process(self) -> MovingAverage:
-        """Return the minimum-norm process of the channels that has these spectra."""
+        """Return the process of the channels that has these spectra."""
         polynomial, cov = self._factorize(self.spectra[:, :, None])
         lags, span = polynomial[:, :, 0, 1:].transpose(2, 0, 1), self.span
-        return MovingAverage(
-            span @ lags @ np.linalg.pinv(span), span @ cov[..., 0] @ span.T, self.std
+        coef, noise_cov = (
+            span @ lags @ np.linalg.pinv(span),
+            span @ cov[..., 0] @ span.T,
         )
+        return MovingAverage(coef, noise_cov, self.std, span)
 
     def pairwise_granger(self, freqs: np.ndarray) -> np.ndarray:
         """Return [source, target, freq] values from each pair's own spectra."""

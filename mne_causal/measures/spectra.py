@@ -23,8 +23,8 @@ class Spectra:
         Frequencies in cycles per sample.
     scale : ndarray, shape (n,) | None
         The channels' units, for measures that depend on them; None for all ones.
-    span : ndarray, shape (n, rank) | None
-        The directions of a minimum-norm fit, outside which it does nothing.
+    change : ndarray, shape (lag, n, n) | None
+        Added to the autoregressive coefficients of linearly dependent channels.
     """
 
     def __init__(
@@ -33,9 +33,9 @@ class Spectra:
         noise_cov: np.ndarray,
         freqs: np.ndarray,
         scale: np.ndarray | None = None,
-        span: np.ndarray | None = None,
+        change: np.ndarray | None = None,
     ) -> None:
-        self.span = span
+        self.change = change
         self.coef, self.noise_cov, self.freqs = coef, noise_cov, freqs
         self.noise_var = np.diag(noise_cov)
         # Applied to magnitudes, so that matrices are always inverted well scaled.
@@ -44,20 +44,16 @@ class Spectra:
     @cached_property
     def a(self) -> np.ndarray:
         """``I - sum_k coef[k] exp(-2 pi i f (k + 1))``."""
-        order, n, _ = self.coef.shape
-        phases = np.exp(-2j * np.pi * np.outer(self.freqs, np.arange(1, order + 1)))
-        a = -phases @ self.coef.reshape(order, -1)
-        a[:, :: n + 1] += 1
-        return a.reshape(-1, n, n)
+        return self._changed(_polynomial(self.coef, self.freqs))
+
+    def _changed(self, a: np.ndarray) -> np.ndarray:
+        if self.change is None:
+            return a
+        return a + _polynomial(self.change, self.freqs) - np.eye(a.shape[-1])
 
     @cached_property
     def h(self) -> np.ndarray:
         """The transfer function, the inverse of ``a``."""
-        if self.span is not None and 2 * self.span.shape[1] < len(self.span):
-            axes = np.linalg.qr(self.span).Q
-            inner = Spectra(axes.T @ self.coef @ axes, axes.T @ axes, self.freqs).h
-            inner = inner - np.eye(axes.shape[1])
-            return np.eye(len(axes)) + axes @ inner @ axes.T
         inverse = self.a.copy()
         for freq, matrix in zip(self.freqs, inverse):
             # In place through the transpose: a third faster than numpy.linalg.inv.
@@ -97,12 +93,22 @@ class ResponseSpectra(Spectra):
     @cached_property
     def h(self) -> np.ndarray:
         """``I + sum_k coef[k] exp(-2 pi i f (k + 1))``."""
-        return Spectra(-self.coef, self.noise_cov, self.freqs).a
+        if self.change is not None:
+            return np.linalg.inv(self.a)
+        return _polynomial(-self.coef, self.freqs)
 
     @cached_property
     def a(self) -> np.ndarray:
         """The inverse of ``h``."""
-        return np.linalg.inv(self.h)
+        return self._changed(np.linalg.inv(_polynomial(-self.coef, self.freqs)))
+
+
+def _polynomial(coef: np.ndarray, freqs: np.ndarray) -> np.ndarray:
+    order, n, _ = coef.shape
+    phases = np.exp(-2j * np.pi * np.outer(freqs, np.arange(1, order + 1)))
+    a = -phases @ coef.reshape(order, -1)
+    a[:, :: n + 1] += 1
+    return a.reshape(-1, n, n)
 
 
 def squared(values: np.ndarray) -> np.ndarray:

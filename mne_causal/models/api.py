@@ -18,6 +18,7 @@ from ..mvar.fitting import (
     require_size,
     search_orders,
 )
+from ..mvar.reach import settle_search
 from ..mvar.sweep import fit_parameters
 from ..results.order_selection import OrderSelection
 from ..signals.extract import take_signals
@@ -42,7 +43,8 @@ def fit_mvar(
     """Fit a multivariate autoregressive model.
 
     Trials and the good spans of a Raw are pooled; each has its mean removed, and no
-    lag reaches from one into another. Rank-deficient data gets the minimum-norm fit.
+    lag reaches from one into another. Of the fits that suit rank-deficient data alike,
+    it takes the one with the least flow between channels.
 
     Parameters
     ----------
@@ -78,6 +80,7 @@ def fit_mvar(
         )
         require_size(len(signals.active_names), settings.stated_order)
         with blas_threads_for(len(signals.active_names)):
+            settings = settle_search(signals, settings, False)
             process, diagnosis = fit_process(Components(signals.segments), settings)
         advise([diagnosis], signals, log)
         params = fit_parameters(settings, np.array(diagnosis.order))
@@ -128,7 +131,8 @@ def select_order(
         require_size(len(signals.active_names), settings.stated_order)
         with blas_threads_for(len(signals.active_names)):
             components = Components(signals.segments)
-            curves, factor = search_orders(components, settings.max_order)
+            reach = settle_search(signals, settings, False).reach
+            curves, factor = search_orders(components, settings.max_order, reach)
         limit, lengths = len(curves["bic"]), components.lengths
         best = int(np.argmin(curves["bic"])) + 1
         diagnosis = Diagnosis(

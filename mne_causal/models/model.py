@@ -1,6 +1,7 @@
 """The MVAR model that users hold."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from .._checks import check_int, check_positive, check_result_size, listing, mak
 from .._log import Log, logged
 from .._segments import count_rows, lengths_of
 from ..mvar import dynamics, validation
-from ..mvar.advice import UNSTABLE_ADVICE, akaike_bound
+from ..mvar.advice import UNSTABLE_ADVICE, akaike_bound, warn_of_late_link
 from ..mvar.components import Components
+from ..mvar.least_flow import least_flow_coef
 from ..mvar.prediction import prediction_errors, start_up_predictors
 from ..mvar.process import Process, embed
 from ..results.base import Result
@@ -70,7 +72,9 @@ class MVAR(Result, kind="mvar"):
     def _from_fit(
         cls, process: Process, signals: Signals, params: dict[str, Any], log: Log
     ) -> "MVAR":
-        coef, noise_cov = process.in_data_units()
+        coef, noise_cov = replace(
+            process, coef=least_flow_coef(process)
+        ).in_data_units()
         active = signals.active
         return cls._build(
             signals.channels,
@@ -110,7 +114,8 @@ class MVAR(Result, kind="mvar"):
         pairs = np.ix_(self._active, self._active)
         coef, noise_cov = self._coef[:, pairs[0], pairs[1]], self._noise_cov[pairs]
         if self._std is not None:
-            return Process.from_data_units(coef, noise_cov, self._std)
+            process = Process.from_data_units(coef, noise_cov, self._std)
+            return process.within(self._span)
         std = np.sqrt(np.diag(noise_cov))
         std[std == 0] = std.max()
         balanced = Process.from_data_units(coef, noise_cov, std)
@@ -188,6 +193,7 @@ class MVAR(Result, kind="mvar"):
             pvalue, share = validation.whiteness(
                 process, signals.segments, n_lags, fitted
             )
+            warn_of_late_link(signals, self.order, log)
             return ModelCheck._build(
                 self._channels,
                 dict(order=self.order, n_lags=n_lags),

@@ -1,6 +1,7 @@
 """One call on data or on a model, so that each analysis is written once for both."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._checks import listing
 from .._log import Log
 from ..mvar.fitting import FitSettings
 from ..mvar.process import Process, noise_span
+from ..mvar.reach import settle_search
 from ..mvar.sweep import (
     Analysis,
     drop_dependent,
@@ -74,6 +76,9 @@ class Request:
                 numbers, count = self.source.trial_numbers, self.source.n_trials
                 self.trials = np.arange(count) if numbers is None else numbers
         _require_two(self.channels.names, active)
+        if isinstance(self.source, Signals):
+            in_parts = per_trial or self.windows is not None
+            self.settings = settle_search(self.source, settings, in_parts)
 
     @property
     def times(self) -> np.ndarray | None:
@@ -115,7 +120,7 @@ class Request:
         assert isinstance(self.source, Signals)
         if what is None:
             return self.source
-        signals = full_rank_signals(self.source, what, self.log)
+        signals = full_rank_signals(self.source, self.settings, what, self.log)
         _require_two(self.channels.names, signals.active)
         return signals
 
@@ -129,7 +134,10 @@ class Request:
         span = model._span if model._span is not None else noise_span(process)
         if span.shape[1] < len(span):
             _require_closed(process, span, needs_full_rank)
-            kept = drop_dependent(span, model._active_names, needs_full_rank, self.log)
+            fitted = replace(process, span=span)
+            kept = drop_dependent(
+                fitted, model._active_names, needs_full_rank, self.log
+            )
             process = process.reduce(kept, span)
             active[active] = kept
             _require_two(self.channels.names, active)

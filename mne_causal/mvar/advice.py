@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from .._checks import listing
 from .._log import Log
-from ..signals.bandwidth import find_passband, passband_advice
+from .._runtime import blas_threads_for
+from ..examination.findings import examine, warn_of_hum
 from ..signals.extract import Signals
 from .factor import ILL_CONDITIONED
 from .fitting import Diagnosis
+from .reach import find_late_link
 
 UNSTABLE_ADVICE = (
     "so its spectra and Granger values do not describe a stationary process. Remove "
@@ -15,6 +19,11 @@ UNSTABLE_ADVICE = (
     "estimator='yule_walker', which is always stable."
 )
 _UNCONVERGED = 0.05
+_HANDY_ORDER = 20
+# Fewer channels pay too little for a lag to lose one that they need. And lags that span
+# this share of the slowest cycle can shape its band.
+_MANY_CHANNELS, _SPANNED = 8, 0.25
+_STARVED = 2  # lags; where the order is right, AIC exceeds it by one lag at the most
 
 
 def akaike_bound(rank: int, order: int) -> int:
@@ -22,8 +31,13 @@ def akaike_bound(rank: int, order: int) -> int:
     return -(-((rank * order) ** 2) // 9)
 
 
-def advise(diagnoses: Sequence[Diagnosis], signals: Signals, log: Log) -> None:
-    """Warn about the data and the fits."""
+def advise(
+    diagnoses: Sequence[Diagnosis],
+    signals: Signals,
+    log: Log,
+    freqs: np.ndarray | None = None,
+) -> None:
+    """Warn about the data and the fits; ``freqs`` are those of a spectral result."""
 
     def among(test: Callable[[Diagnosis], bool]) -> tuple[list[Diagnosis], str]:
         found = [diagnosis for diagnosis in diagnoses if test(diagnosis)]
@@ -33,9 +47,13 @@ def advise(diagnoses: Sequence[Diagnosis], signals: Signals, log: Log) -> None:
     if log.muted:
         return
     names = signals.active_names
-    band = find_passband(signals)
-    if band is not None:
-        log.warn("band", passband_advice(band, signals.sfreq))
+    band = examine(signals, log)
+    if order := max(diagnosis.order for diagnosis in diagnoses):
+        warn_of_late_link(signals, order, log)
+    if freqs is not None:
+        warn_of_hum(signals, freqs, log)
+        if band is None:
+            _warn_of_blurred_bands(diagnoses, signals, freqs, log)
 
     found, where = among(
         lambda d: not d.n_modelled and d.rank < len(names) - len(d.flat)
@@ -43,8 +61,9 @@ def advise(diagnoses: Sequence[Diagnosis], signals: Signals, log: Log) -> None:
     if found:
         log.note(
             "rank",
-            f"The {len(names)} channels have rank {min(d.rank for d in found)}{where}; "
-            "the minimum-norm fit was used.",
+            f"The {len(names)} channels have rank {min(d.rank for d in found)}{where}. "
+            "Of the models that fit them alike, the one with the least flow between "
+            "channels was used.",
         )
     found, where = among(lambda d: bool(d.flat))
     if found:
@@ -102,6 +121,45 @@ def advise(diagnoses: Sequence[Diagnosis], signals: Signals, log: Log) -> None:
         )
     found, where = among(lambda d: d.error > _UNCONVERGED)
     warn_if_unconverged(max((d.error for d in found), default=0.0), where, log)
+
+
+def warn_of_late_link(signals: Signals, order: int, log: Log) -> None:
+    """Warn if a strong link lies beyond the lags that were fitted."""
+    names, sfreq = signals.active_names, signals.sfreq
+    with blas_threads_for(len(names)):
+        link = find_late_link(signals.segments, sfreq, order, order)
+    if link is None:
+        return
+    needed = link.reach + 1 + link.reach // 10
+    remedy = f"Pass order={needed}"
+    if needed > _HANDY_ORDER:
+        rate = float(f"{sfreq * _HANDY_ORDER / needed:.2g}")
+        remedy += f", or resample to {rate:g} Hz and pass order={_HANDY_ORDER + 1}"
+    log.warn(
+        "late link",
+        f"{names[link.target]} depends on {names[link.source]} "
+        f"{1e3 * link.lag / sfreq:.4g} ms earlier, but a model of order {order} looks "
+        f"back only {1e3 * order / sfreq:.4g} ms, so it misses that link. {remedy}.",
+    )
+
+
+def _warn_of_blurred_bands(
+    diagnoses: Sequence[Diagnosis], signals: Signals, freqs: np.ndarray, log: Log
+) -> None:
+    """Warn if the criterion gave many channels too few lags to hold their rhythms."""
+    order, by_aic = np.median([(d.order, d.by_aic) for d in diagnoses], axis=0).astype(
+        int
+    )
+    n, lowest = len(signals.active_names), freqs[freqs > 0].min(initial=np.inf)
+    is_short = order / signals.sfreq * lowest < _SPANNED
+    if n >= _MANY_CHANNELS and is_short and by_aic >= order + _STARVED:
+        log.warn(
+            "blurred",
+            f"With {n} channels the criterion chose order {order}, which looks back "
+            f"only {1e3 * order / signals.sfreq:.3g} ms. So the model cannot tell "
+            "neighbouring bands apart well. "
+            f"Pass order={by_aic}, which AIC prefers, or use fewer channels.",
+        )
 
 
 def warn_if_unconverged(error: float, where: str, log: Log) -> None:

@@ -13,6 +13,7 @@ from .._runtime import progress
 from .._segments import (
     CACHED_VALUES,
     CHUNK_VALUES,
+    Samples,
     Segment,
     chunk_bounds,
     chunks,
@@ -27,6 +28,11 @@ from .products import lag_products, lag_rows, unfold_gram
 _ROUNDING_LEVEL = 1e-12
 _STORAGE_LEVEL = 5e-5
 _STORAGE_GAP = 100.0
+# Where the samples lie on a grid, its step tells the rounding noise. A direction with
+# less than this many times that noise holds nothing else.
+_ONLY_ROUNDING = 1.5
+_COARSEST_ROUNDING = 5e-3  # of a channel's variance; beyond it the steps are the signal
+_GRID_SAMPLES = 512
 
 
 class Gram(NamedTuple):
@@ -48,14 +54,32 @@ def numerical_rank(eigenvalues: np.ndarray) -> int:
     return rank
 
 
-def principal_axes(cov: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return each channel's SD and the correlation's real eigenvalues and vectors."""
+def principal_axes(
+    cov: np.ndarray, samples: Samples | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each channel's SD and the correlation's real eigenvalues and vectors.
+
+    Some of the ``samples`` tell how finely the channels were stored.
+    """
     std = np.sqrt(np.diag(cov))
     divisor = np.where(std > 0, std, 1.0)
     values, vectors = np.linalg.eigh(cov / divisor / divisor[:, None])
     values, vectors = values[::-1], vectors[:, ::-1]
-    rank = numerical_rank(values)
-    return std, values[:rank], vectors[:, :rank]
+    is_real = np.arange(len(values)) < numerical_rank(values)
+    if samples is not None and (values[is_real] < _COARSEST_ROUNDING).any():
+        noise = (grid_steps(np.asarray(samples[:, :_GRID_SAMPLES])) / divisor) ** 2 / 12
+        noise[noise > _COARSEST_ROUNDING] = 0
+        is_real &= values > _ONLY_ROUNDING * noise @ vectors**2
+    return std, values[is_real], vectors[:, is_real]
+
+
+def grid_steps(data: np.ndarray) -> np.ndarray:
+    """Return the step between each channel's possible values, or else zero."""
+    gaps = np.diff(np.sort(data, axis=1), axis=1)
+    steps = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)
+    multiples = gaps / steps[:, None]
+    on_grid = (np.abs(multiples - np.rint(multiples)) < 0.05).all(axis=1)
+    return np.where(on_grid & (np.count_nonzero(gaps, axis=1) >= 8), steps, 0.0)
 
 
 class Components:
@@ -73,7 +97,9 @@ class Components:
         self.segments = segments
         self.lengths = lengths_of(segments)
         self.means, cov = moments(segments)
-        self.std, values, vectors = principal_axes(cov)
+        self.std, values, vectors = principal_axes(
+            cov, segments[int(self.lengths.argmax())].samples
+        )
         self.mixing = self.std[:, None] * vectors * np.sqrt(values)
         self.unmixing = (vectors / np.sqrt(values)).T / np.where(
             self.std > 0, self.std, np.inf

@@ -34,6 +34,9 @@ class FitSettings:
     max_order: int | None = None
     reg: float | None = None
     bandwidth: float | None = None
+    # What all of the data showed before any order search; see ``settle_search``.
+    reach: int = 0
+    least_order: int = 1
 
     def __post_init__(self) -> None:
         if isinstance(self.order, str):
@@ -78,7 +81,7 @@ class FitSettings:
         """Return the largest order that will be fitted to such data."""
         if isinstance(self.order, int):
             return self.order
-        return self.max_order or default_max_order(lengths, rank)
+        return self.max_order or default_max_order(lengths, rank, self.reach)
 
 
 @dataclass
@@ -90,6 +93,7 @@ class Diagnosis:
     n_rows: int
     n_samples: int
     at_limit: bool = False
+    by_aic: int = 0  # the order that AIC prefers, if there was a search
     condition: float = 1.0
     stable: bool = True
     reg: float | None = None
@@ -149,10 +153,10 @@ def checked_factor(components: Components, order: int, pad: bool = False) -> Lag
 
 
 def search_orders(
-    components: Components, max_order: int | None
+    components: Components, max_order: int | None, reach: int = 0
 ) -> tuple[dict[str, np.ndarray], LagFactor]:
     """Return the criteria's curves; by default only as far as can be resolved."""
-    limit = max_order or default_max_order(components.lengths, components.rank)
+    limit = max_order or default_max_order(components.lengths, components.rank, reach)
     factor = checked_factor(components, limit)
     return information_criteria(factor, max_order or resolvable_order(factor)), factor
 
@@ -161,17 +165,25 @@ def choose_order(
     components: Components, settings: FitSettings, for_pairs: bool = False
 ) -> tuple[Components, Diagnosis]:
     """Settle the order, returning the components that proved fit for the data."""
-    order, at_limit = settings.order, False
+    order, at_limit, by_aic = settings.order, False, 0
     if isinstance(order, str):
-        curves, factor = search_orders(components, settings.max_order)
+        curves, factor = search_orders(components, settings.max_order, settings.reach)
         components, curve = factor.components, curves[order]
         order = int(np.argmin(curve)) + 1
-        at_limit = order == len(curve)
+        at_limit, by_aic = order == len(curve), int(np.argmin(curves["aic"])) + 1
+        # No further than Akaike's rule allows for this fit's own samples.
+        most = int(3 * np.sqrt(components.lengths.sum()) / components.rank)
+        order = max(order, min(settings.least_order, len(curve), most))
         if for_pairs and not at_limit and len(components.std) > 2:
             order = max(order, order_for_pairs(factor, len(curve)))
     lengths = components.lengths
     return components, Diagnosis(
-        order, components.rank, count_rows(lengths, order), lengths.sum(), at_limit
+        order,
+        components.rank,
+        count_rows(lengths, order),
+        lengths.sum(),
+        at_limit,
+        by_aic,
     )
 
 

@@ -97,6 +97,7 @@ def track(
     *,
     n_jobs: int | None = None,
     per_trial: bool = False,
+    freqs: np.ndarray | None = None,
 ) -> dict[str, np.ndarray]:
     """Apply ``from_model`` at ``windows.starts``, with their length as memory."""
     order, centres = settings.stated_order, windows.starts
@@ -139,7 +140,7 @@ def track(
     batches = run_tasks(work, (load(*p) for p in plan), len(plan), n_jobs, "Tracking")
     shape = [len(centres)] + [signals.n_trials] * per_trial
     arrays, diagnoses = collect((o for batch in batches for o in batch), shape, log)
-    advise(diagnoses, signals, log)
+    advise(diagnoses, signals, log, freqs)
     return arrays | dict(order=np.array(order))
 
 
@@ -218,7 +219,8 @@ class _Smoother:
         diagnosis = Diagnosis(self.order, rank, self.n_samples, self.n_samples)
         diagnosis.stable = is_stable(estimators.unstack(weights.T))
         diagnosis.flat = list(np.flatnonzero(flat))
-        return replace(local, std=std * basis.std * ~flat), diagnosis
+        local = replace(local, std=std * basis.std * ~flat, span=span / std[:, None])
+        return local, diagnosis
 
 
 def _run(

@@ -9,13 +9,18 @@ _PAIR_RIDGE = 1e-10
 CRITERIA = ("aic", "bic", "hq", "fpe")
 
 _MOST_LAGS = 30
+_FURTHEST = 300  # lags; a link that is later needs resampling, or tests take minutes
 _MOST_COLUMNS = 1280  # channels x order, so that a search takes seconds
 _ROWS_PER_COLUMN = 3  # with fewer, the criteria favour interpolating the data
 
 
-def default_max_order(lengths: np.ndarray, rank: int) -> int:
-    """Return the largest order that is cheap and that the samples support."""
-    for order in range(min(_MOST_LAGS, max(8, _MOST_COLUMNS // rank)), 1, -1):
+def default_max_order(lengths: np.ndarray, rank: int, reach: int = 0) -> int:
+    """Return the largest order that is cheap and that the samples support.
+
+    ``reach`` is a lag at which a link is known, so that going so far is worth its cost.
+    """
+    wanted = max(_MOST_LAGS, reach * (reach <= min(_FURTHEST, _MOST_COLUMNS // rank)))
+    for order in range(min(wanted, max(8, _MOST_COLUMNS // rank)), 1, -1):
         n_rows = count_rows(lengths, order)
         if n_rows >= max(_ROWS_PER_COLUMN * rank * (order + 1), 2 * lengths.sum() / 3):
             return order

@@ -1,7 +1,6 @@
 """A model as plain arrays, and its reduction to independent channels."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +12,8 @@ class Process:
     """An MVAR model of channels that have each been divided by their ``std``.
 
     A ``std`` of zero marks a channel that was flat and has no part in the model.
-    ``span``, shape (n, rank), spans the channels of a fit.
+    ``span``, shape (n, rank), spans the channels of a fit. Outside it, ``coef`` does
+    nothing; measures of flow first add what ``least_flow`` finds.
     """
 
     coef: np.ndarray
@@ -38,9 +38,16 @@ class Process:
         if kept.all():
             return self
         pairs = np.ix_(kept, kept)
-        return Process(
-            self.coef[:, kept][..., kept], self.noise_cov[pairs], self.std[kept]
-        )
+        span = None if self.span is None else self.span[kept]
+        coef = self.coef[:, kept][..., kept]
+        return type(self)(coef, self.noise_cov[pairs], self.std[kept], span)
+
+    def within(self, span: np.ndarray | None) -> "Process":
+        """Take out of ``coef`` what acts only outside ``span``, and may be unstable."""
+        if span is None or span.shape[1] == len(span):
+            return replace(self, span=span)
+        axes = np.linalg.qr(span).Q
+        return replace(self, coef=self.coef @ axes @ axes.T, span=span)
 
     def reduce(self, kept: np.ndarray, span: np.ndarray) -> "Process":
         """Rewrite the model in channels that determine all the others.
@@ -54,25 +61,6 @@ class Process:
 
 class MovingAverage(Process):
     """A process whose ``coef`` weigh the past noise, not the past samples."""
-
-
-def independent_channels(span: np.ndarray, names: Sequence[str]) -> np.ndarray:
-    """Mark as many channels as ``span`` has columns, well conditioned among them.
-
-    Channels are dropped by their weight in the null space, ties going to the last
-    name, so that the choice depends on neither units nor the order of the channels.
-    """
-    n_channels, rank = span.shape
-    null = np.linalg.svd(span)[0][:, rank:]
-    kept = np.ones(n_channels, bool)
-    for _ in range(n_channels - rank):
-        weights = (null**2).sum(axis=1)
-        tied = np.flatnonzero(weights >= (1 - 1e-6) * weights.max())
-        dropped = max(tied.tolist(), key=lambda index: names[index])
-        kept[dropped] = False
-        direction = null[dropped] / np.sqrt(weights[dropped])
-        null = null - np.outer(null @ direction, direction)
-    return kept
 
 
 def noise_span(process: Process) -> np.ndarray:

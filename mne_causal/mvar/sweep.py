@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,22 @@ import numpy as np
 from .._checks import NoResult, listing
 from .._log import Log
 from .._runtime import blas_threads_for, run_tasks
-from .._segments import CHUNK_VALUES, Segment, clip, lengths_of, load, split_evenly
+from .._segments import (
+    CHUNK_VALUES,
+    Segment,
+    clip,
+    count_rows,
+    lengths_of,
+    load,
+    split_evenly,
+)
 from ..signals.extract import Signals
 from ..signals.windows import Windows
 from .advice import advise
 from .components import Components
-from .fitting import Diagnosis, FitSettings, TooFewSamples, require_size
-from .process import independent_channels
+from .fitting import Diagnosis, FitSettings, TooFewSamples, fit_process, require_size
+from .least_flow import independent_channels
+from .process import Process
 from .sliding import SharedProducts, WindowComponents
 
 Analysis = Callable[[Components], tuple[dict[str, np.ndarray], Diagnosis]]
@@ -43,10 +52,12 @@ def sweep(
     *,
     n_jobs: int | None = None,
     per_trial: bool = False,
+    freqs: np.ndarray | None = None,
 ) -> dict[str, np.ndarray]:
     """Apply ``analysis``, adding to its arrays an axis for windows and one for trials.
 
     Fits without enough good samples give NaN. The arrays include each fit's "order".
+    ``freqs`` are those of the arrays, for advice that concerns only some.
     """
     require_size(len(signals.active_names), settings.stated_order)
     shape = [] if windows is None else [len(windows.starts)]
@@ -62,7 +73,7 @@ def sweep(
         with blas_threads_for(len(signals.active_names)):
             outcomes = iter([analysis(Components(signals.segments))])
     arrays, diagnoses = collect(outcomes, shape, log)
-    advise(diagnoses, signals, log)
+    advise(diagnoses, signals, log, freqs)
     return arrays
 
 
@@ -159,21 +170,35 @@ def collect(
     return arrays, diagnoses
 
 
-def full_rank_signals(signals: Signals, what: str, log: Log) -> Signals:
+def full_rank_signals(
+    signals: Signals, settings: FitSettings, what: str, log: Log
+) -> Signals:
     """Leave out the fewest channels that make the others linearly independent."""
     components = Components(signals.segments)
-    if components.rank >= components.lengths.sum() - len(components.lengths):
-        return signals  # too few samples, which the fit will explain
-    return signals.keep(
-        drop_dependent(components.span, signals.active_names, what, log)
+    rank, lengths = components.rank, components.lengths
+    # With too few samples the rank says nothing, and the fit will explain that.
+    if rank == len(components.std) or rank >= lengths.sum() - len(lengths):
+        return signals
+    # One model of all the data says which channels matter.
+    pilot = (
+        settings
+        if settings.row.fit
+        else replace(FitSettings(settings.order), reach=settings.reach)
     )
+    if isinstance(pilot.order, int) and count_rows(lengths, pilot.order) <= rank * (
+        pilot.order + 1
+    ):
+        pilot = FitSettings()
+    with blas_threads_for(len(components.std)):
+        process, _ = fit_process(components, pilot)
+    return signals.keep(drop_dependent(process, signals.active_names, what, log))
 
 
 def drop_dependent(
-    span: np.ndarray, names: Sequence[str], what: str, log: Log
+    process: Process, names: Sequence[str], what: str, log: Log
 ) -> np.ndarray:
     """Mark independent channels, and warn about the others."""
-    kept = independent_channels(span, names)
+    kept = independent_channels(process, names)
     dropped = [name for name, keep in zip(names, kept) if not keep]
     if dropped:
         log.dropped.update(dict.fromkeys(dropped, "linearly dependent"))
@@ -181,8 +206,9 @@ def drop_dependent(
             "dependent",
             f"{what} needs linearly independent channels, but these {len(names)} have "
             f"rank {kept.sum()} (average reference, ICA, SSS, interpolated or bridged "
-            f"channels). Left out {listing(dropped)}, whose results are NaN. To choose "
-            f"yourself, leave out {len(dropped)} channel(s) with picks.",
+            f"channels). Left out {listing(dropped)}, which took little part in any "
+            f"flow and whose results are NaN. To choose yourself, leave out "
+            f"{len(dropped)} channel(s) with picks.",
         )
     return kept
 

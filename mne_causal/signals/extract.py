@@ -1,6 +1,7 @@
 """The one way from a user's input to checked segments."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -16,6 +17,8 @@ from .trials import Channels, Trial, containers, unpack
 
 # A channel is flat when it varies by no more than rounding does to its offset.
 _FLAT_RATIO = 1e-12
+# Trials of an event type. The mean of fewer would hold much of each trial's noise.
+_FEWEST_OF_TYPE = 5
 RECTIFIED = (
     "The source estimate has no negative value, so it is a norm over orientations, in "
     "which a 10 Hz source reads as 20 Hz. Compute it with pick_ori='normal' or "
@@ -49,6 +52,7 @@ class Signals:
     first_times: list[float]
     selection: dict[str, Any]
     trial_numbers: np.ndarray | None = None  # those of a single Epochs object
+    with_evoked: list[Segment] | None = None  # the segments before it was subtracted
 
     @property
     def sfreq(self) -> float:
@@ -71,8 +75,13 @@ class Signals:
             return self
         active = self.active.copy()
         active[self.active] = kept
-        segments = [s._replace(samples=s.samples[kept, :]) for s in self.segments]
-        return replace(self, active=active, segments=segments)
+        segments, before = (
+            [s._replace(samples=s.samples[kept, :]) for s in own]
+            for own in (self.segments, self.with_evoked or [])
+        )
+        return replace(
+            self, active=active, segments=segments, with_evoked=before or None
+        )
 
 
 def take_signals(
@@ -91,8 +100,9 @@ def take_signals(
         time_bounds(t.first_time, t.samples.shape[1], channels.sfreq, tmin, tmax)
         for t in trials
     ]
+    kinds = _event_kinds(trials)
     segments = [
-        Segment(trial.samples[:, start:stop], index, start)
+        Segment(trial.samples[:, start:stop], index, start, kinds[index])
         for index, trial in enumerate(trials)
         for start, stop in good_spans(
             trial.annotations, channels.sfreq, bounds[index], reject_by_annotation
@@ -131,7 +141,8 @@ def take_signals(
     if remove_evoked:
         signals = _subtract_evoked(signals)
         varies &= _scan(signals)
-        log.note("evoked", "Subtracted the evoked response from every trial.")
+        whose = "each event type's own" if len(set(kinds)) > 1 else "the"
+        log.note("evoked", f"Subtracted {whose} evoked response from every trial.")
     return _leave_out_flat(signals, varies, log) if drop_flat else signals
 
 
@@ -186,6 +197,15 @@ def _gather(inst: Any, picks: Any) -> tuple[Channels, list[Trial]]:
     return channels, trials
 
 
+def _event_kinds(trials: list[Trial]) -> list[int]:
+    """Number the event types. Rare ones share a number, or else join the commonest."""
+    common = Counter(trial.event for trial in trials).most_common()
+    numbers = {name: i for i, (name, n) in enumerate(common) if n >= _FEWEST_OF_TYPE}
+    n_rare = sum(n for name, n in common if name not in numbers)
+    rare = len(numbers) * (n_rare >= _FEWEST_OF_TYPE)
+    return [numbers.get(trial.event, rare) for trial in trials]
+
+
 def _scan(signals: Signals) -> np.ndarray:
     """Check that every sample is finite, and mark the channels that vary."""
     varies = np.zeros(len(signals.active), bool)
@@ -226,22 +246,24 @@ def _subtract_evoked(signals: Signals) -> Signals:
         )
     require_aligned_trials(signals, "remove_evoked=True")
     stop = signals.bounds[0][1]
-    total, count = np.zeros((len(signals.active), stop)), np.zeros(stop)
+    n_kinds = 1 + max(segment.kind for segment in signals.segments)
+    total = np.zeros((n_kinds, len(signals.active), stop))
+    count = np.zeros((n_kinds, 1, stop))
     centred = []
     for segment in signals.segments:
         # Centred first, or offsets would leave steps where a trial has a BAD span.
         data = np.asarray(segment.samples)
         centred.append(data - data.mean(axis=1, keepdims=True))
-        total[:, segment.start : segment.stop] += centred[-1]
-        count[segment.start : segment.stop] += 1
+        total[segment.kind, :, segment.start : segment.stop] += centred[-1]
+        count[segment.kind, :, segment.start : segment.stop] += 1
     evoked = total / np.maximum(count, 1)
     segments = []
     for segment, data in zip(signals.segments, centred):
         size = np.abs(data).max(axis=1)
-        data -= evoked[:, segment.start : segment.stop]
+        data -= evoked[segment.kind, :, segment.start : segment.stop]
         data[np.abs(data).max(axis=1) <= _FLAT_RATIO * size] = 0.0
         segments.append(segment._replace(samples=data))
-    return replace(signals, segments=segments)
+    return replace(signals, segments=segments, with_evoked=signals.segments)
 
 
 def _leave_out_flat(signals: Signals, varies: np.ndarray, log: Log) -> Signals:

@@ -7,7 +7,7 @@ import numpy as np
 from .._log import Log
 from .._segments import Segment
 
-_MOST_PAIRS, _MOST_CHANNELS, _MOST_SAMPLES = 12, 4, 2**15
+_MOST_PAIRS, _MOST_CHANNELS, _MOST_SAMPLES = (12, 200), 4, 2**15
 _PROBE = 12
 _MISMATCH = 0.35  # in amplitude, which allows for resampling after the cut
 _HARMLESS = 0.15
@@ -24,8 +24,13 @@ def trial_overlap(segments: Sequence[Segment]) -> float:
         for a, b in zip(segments, segments[1:])
         if a.trial != b.trial and max(a.length, b.length) <= _MOST_SAMPLES
     ]
-    pairs = pairs[:: -(-len(pairs) // _MOST_PAIRS) or 1]
-    return float(np.mean([_repeated(*map(_shape_of, pair)) for pair in pairs] or 0))
+    # A few pairs rule overlap out, but one that overlaps would count for too many.
+    for most in _MOST_PAIRS:
+        some = pairs[:: -(-len(pairs) // most) or 1]
+        shares = [_repeated(*map(_shape_of, pair)) for pair in some]
+        if not any(shares):
+            return 0.0
+    return float(np.mean(shares))
 
 
 def _shape_of(segment: Segment) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Where annotations and ``tmin``/``tmax`` leave usable samples."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from .._checks import check_number
@@ -8,17 +9,34 @@ from .._checks import check_number
 Annotation = tuple[float, float, str]  # onset from the first sample, duration, text
 
 # Gaps in the recording itself, which hold even when BAD spans are kept.
-_DISCONTINUITIES = ("edge", "boundary", "bad boundary", "bad_acq_skip")
+_DISCONTINUITIES = ("edge", "bad boundary", "bad_acq_skip")
+# Where a recording was cut or paused, in the words that MNE's readers pass on. Such a
+# mark lies between two samples, and its duration is that of what is missing. The last
+# part counts, as exports put a type before it, such as "Comment/".
+_JOIN = re.compile(
+    r"""(new[ ]segment|dc[ ]correction)(/.*)?  # BrainVision
+    | (.*/)?(
+        boundary | new[ ]segment               # EEGLAB, and exports of either
+        | impedance                            # ANT Neuro
+        | (segment:[ ])?rec[ ]start.*          # Nihon Kohden, and its EDF files
+        | 32766                                # GDF's code for a new segment
+        | epoc | break[ ]cnt                   # EGI and Neuroscan, as EEGLAB reads them
+        | recording[ ](gap|paused?|resumed?|starts?|started|ends?|stopped)  # EDF+
+        | (start|stop|pause|resume)[ ]recording | discontinuity
+    )""",
+    re.VERBOSE,
+)
+
+
+def _is_join(description: str) -> bool:
+    return bool(_JOIN.fullmatch(description.strip().lower()))
 
 
 def splits_data(description: str, reject_by_annotation: bool) -> bool:
     """Tell whether an annotation ends a segment."""
     text = description.lower()
-    if text.startswith("boundary"):  # EEGLAB's mark for a cut, not a user's event
-        return text == "boundary"
-    return text.startswith(_DISCONTINUITIES) or (
-        reject_by_annotation and text.startswith("bad")
-    )
+    is_bad = reject_by_annotation and text.startswith("bad")
+    return is_bad or text.startswith(_DISCONTINUITIES) or _is_join(text)
 
 
 def good_spans(
@@ -32,8 +50,7 @@ def good_spans(
     for onset, duration, description in annotations:
         if not splits_data(description, reject_by_annotation):
             continue
-        if description.lower() == "boundary":
-            # It lies between two samples, and its duration is that of the cut data.
+        if _is_join(description) and not description.lower().startswith("bad"):
             join = math.ceil(onset * sfreq - 0.25)
             gaps.append((join, join))
         else:

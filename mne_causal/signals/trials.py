@@ -37,6 +37,7 @@ class Trial:
     first_time: float = 0.0
     annotations: Sequence[Annotation] = field(default_factory=list)
     number: int | None = None  # as in epochs.selection
+    event: str = ""  # its type
 
 
 @dataclass(frozen=True)
@@ -134,12 +135,13 @@ def _epoch_trials(epochs: Any, picks: np.ndarray) -> list[Trial]:
         splits_data(text, True) for text in set(epochs.annotations.description)
     ):
         per_epoch = epochs.get_annotations_per_epoch()
-    return [
-        Trial(
-            samples, first_time, [(t - first_time, d, text) for t, d, text in notes], n
-        )
-        for samples, notes, n in zip(data, per_epoch, epochs.selection.tolist())
+    names = {code: name for name, code in epochs.event_id.items()}
+    events = [names.get(code, str(code)) for code in epochs.events[:, 2].tolist()]
+    shifted = [
+        [(t - first_time, d, text) for t, d, text in notes] for notes in per_epoch
     ]
+    rows = zip(data, shifted, epochs.selection.tolist(), events)
+    return [Trial(x, first_time, notes, n, event) for x, notes, n, event in rows]
 
 
 def _unpack_source_estimate(stc: Any, picks: Any) -> tuple[Channels, list[Trial]]:

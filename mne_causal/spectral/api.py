@@ -19,8 +19,8 @@ from ..mvar.process import embed
 from ..results.connectivity import Connectivity
 from ..signals.extract import Selection, Signals
 from ..signals.groups import group_channels
+from ..signals.hum import Hum
 from ..signals.overlap import warn_if_trials_overlap
-from ..surrogates.hum import Hum
 from ..surrogates.reversal import ReversalTest, conclude
 from ..surrogates.reversal_statistics import FlowByFrequency
 from ..surrogates.shift_test import report_on_schemes

@@ -10,26 +10,23 @@ from ..measures.blocks import Blocks
 from ..measures.frequencies import Grid, default_freqs
 from ..measures.spectra import ResponseSpectra, Spectra, dtf, source_and_sink
 from ..measures.table import Measure
+from ..mvar.least_flow import is_deficient, least_flow_change
 from ..mvar.process import MovingAverage, Process, embed
 
 
 def _in_chunks(
-    process: Process, freqs: np.ndarray, sfreq: float, standardize: bool
+    process: Process,
+    change: np.ndarray | None,
+    freqs: np.ndarray,
+    sfreq: float,
+    standardize: bool,
 ) -> Iterator[tuple[slice, Spectra]]:
     scale = None if standardize else process.std
     kind = ResponseSpectra if isinstance(process, MovingAverage) else Spectra
     parts = split_evenly(len(freqs), CHUNK_VALUES // 4 // process.noise_cov.size)
     for part in progress(parts, len(parts), "Spectra"):
-        yield (
-            part,
-            kind(
-                process.coef,
-                process.noise_cov,
-                freqs[part] / sfreq,
-                scale,
-                process.span,
-            ),
-        )
+        cycles = freqs[part] / sfreq
+        yield part, kind(process.coef, process.noise_cov, cycles, scale, change)
 
 
 def connectivity_arrays(
@@ -42,13 +39,15 @@ def connectivity_arrays(
         data = np.empty((n, n, len(freqs)))
     else:
         data = measure.of_model(process, blocks, grid)
-    for part, spectra in _in_chunks(process, freqs, sfreq, standardize):
+    is_ambiguous = measure.formula is not None and is_deficient(process)
+    change = least_flow_change(process) if is_ambiguous else None
+    for part, spectra in _in_chunks(process, change, freqs, sfreq, standardize):
         if measure.formula is not None:
             data[..., part] = measure.formula(spectra).T
         power[:, part] = spectra.power.T
     if measure.full_frequency:
         # Always over the default grid, so that asking for a band changes no value.
-        whole = _in_chunks(process, default_freqs(sfreq), sfreq, standardize)
+        whole = _in_chunks(process, change, default_freqs(sfreq), sfreq, standardize)
         data /= np.sum([s.flow.sum(axis=(0, 2)) for _, s in whole], axis=0)[:, None]
     return data, power * (2 / sfreq * process.std[:, None] ** 2)
 
@@ -67,7 +66,8 @@ def source_sink_arrays(
     varies = process.std > 0
     process = process.subset(varies)
     source = sink = flow = np.zeros(())
-    for part, spectra in _in_chunks(process, *grid, standardize):
+    change = least_flow_change(process) if is_deficient(process) else None
+    for part, spectra in _in_chunks(process, change, *grid, standardize):
         outflow, inflow = source_and_sink(spectra)
         source = source + outflow.T @ weights[part]
         sink = sink + inflow.T @ weights[part]

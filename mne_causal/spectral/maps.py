@@ -16,7 +16,7 @@ from ..mvar.fitting import FitSettings
 from ..mvar.process import embed
 from ..results.band_maps import BandMaps
 from ..signals.extract import Selection
-from ..surrogates.hum import Hum
+from ..signals.hum import Hum
 from ..surrogates.reversal import ReversalTest, conclude
 from ..surrogates.reversal_statistics import FlowByFrequency
 from ..surrogates.time_blocks import seed_of
@@ -137,7 +137,7 @@ def compute_source_sink(
             if test is not None:
                 judge = ReversalTest(
                     FlowByFrequency(_FLOW, grid, weights),
-                    settings,
+                    request.settings,
                     True,
                     seed=seed,
                     hum=Hum.expected(channels.sfreq, channels.line_freq),

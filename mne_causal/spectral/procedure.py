@@ -85,7 +85,7 @@ class Procedure:
     def run(self, signals: Signals, log: Log, n_jobs: int | None = None) -> Arrays:
         """Return the arrays, with axes for windows and trials, and the "order"s."""
         options: dict[str, Any] = dict(n_jobs=n_jobs, per_trial=self.per_trial)
-        settings = self.settings
+        options["freqs"], settings = self.quantity.grid.freqs, self.settings
         if settings.row.tracks_time:
             assert self.windows is not None
             of_model = self.quantity.of_model

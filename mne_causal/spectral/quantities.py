@@ -154,6 +154,11 @@ class NetSourceSink:
     needs_full_rank = None
     fits_pairs = subtracts_reversed = True
 
+    @property
+    def grid(self) -> Grid:
+        """The frequencies that the bands average over."""
+        return self.links.grid
+
     def of_model(self, process: Process, backward: Process | None = None) -> Arrays:
         """Evaluate a model."""
         return self._maps(self.links.of_model(process, backward))

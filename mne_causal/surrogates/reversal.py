@@ -29,8 +29,8 @@ from ..mvar.components import Components
 from ..mvar.fitting import FitSettings, choose_order
 from ..mvar.products import lag_products
 from ..signals.extract import Signals
+from ..signals.hum import Hum, without_offset_and_hum
 from ..stats.averages import mean_of_finite
-from .hum import Hum, without_offset_and_hum
 from .time_blocks import check_premise, draw_signs, time_blocks
 
 Arrays = dict[str, np.ndarray]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._segments import Segment, clip, count_rows, lengths_of, usual_length
 from ..signals.frozen import without_frozen_spans
-from .hum import Hum, without_drift, without_offset_and_hum
+from ..signals.hum import Hum, without_drift, without_offset_and_hum
 from .schemes import Rotations, Scheme, Shifts
 
 _LOST_SHARE = 0.25  # of the rows, to make room for shifts
@@ -24,7 +24,7 @@ def make_scheme(
     """Choose the scheme that suits the segments; None if they are too short."""
     segments = without_frozen_spans(segments)
     if rings := _rings_by_latency(segments, order):
-        return _rotations(rings, order, n_moves, hum, True)
+        return _rotations(_by_event_type(rings), order, n_moves, hum, True)
     arrays, lengths = [np.asarray(s.samples) for s in segments], lengths_of(segments)
     shifts = _choose_shifts(lengths, order, n_moves, _LOST_SHARE)
     n_shifts = min(len(shifts), 1 + np.ptp(shifts) // order) if len(shifts) else 0
@@ -32,14 +32,13 @@ def make_scheme(
     n_turns = (lengths // size).sum() - 1 if size > order + 1 else 0
     if n_turns >= _FEWEST_MOVES and n_shifts < min(n_turns, ENOUGH_TRIALS):
         pieces = [
-            array[:, first : first + size]
-            for array in arrays
+            segment._replace(samples=array[:, first : first + size])
+            for segment, array in zip(segments, arrays)
             for first in range(0, array.shape[1] - size + 1, size)
         ]
         are_trials = len({(s.start, s.length) for s in segments}) == 1
-        return _rotations(
-            [pieces], order, n_moves, hum, are_trials and size == lengths[0]
-        )
+        rings = _by_event_type([pieces])
+        return _rotations(rings, order, n_moves, hum, are_trials and size == lengths[0])
     if n_shifts < ENOUGH_TRIALS:
         shifts = _choose_shifts(lengths, order, n_moves, 2 * _LOST_SHARE)
     if len(shifts) < _FEWEST_MOVES:
@@ -58,9 +57,7 @@ def make_scheme(
     return Shifts(_join(kept, order), order, starts, lengths - margin, moved)
 
 
-def _rings_by_latency(
-    segments: Sequence[Segment], order: int
-) -> list[list[np.ndarray]]:
+def _rings_by_latency(segments: Sequence[Segment], order: int) -> list[list[Segment]]:
     """Cut enough trials at common latencies, into the parts that keep most rows."""
     ends = list({segment.trial: segment.stop for segment in segments}.values())
     if len(ends) < ENOUGH_TRIALS:
@@ -89,11 +86,18 @@ def _rings_by_latency(
         if n_rows > most:
             most, best = 1.1 * n_rows, [(start, size, m) for start, m in parts]
     return [
-        [
-            np.asarray(s.samples)
-            for s in clip([segments[i] for i in members], at, at + size)
-        ]
+        clip([segments[i] for i in members], at, at + size)
         for at, size, members in best
+    ]
+
+
+def _by_event_type(rings: list[list[Segment]]) -> list[list[Segment]]:
+    """Re-pair trials only within an event type, as each has a response of its own."""
+    return [
+        own
+        for ring in rings
+        for kind in sorted({piece.kind for piece in ring})
+        if len(own := [piece for piece in ring if piece.kind == kind]) > 1
     ]
 
 
@@ -123,29 +127,41 @@ def _choose_shifts(
 
 
 def _rotations(
-    rings: list[list[np.ndarray]],
+    rings: list[list[Segment]],
     order: int,
     n_moves: int,
     hum: Hum,
     keeps_latency: bool,
 ) -> Rotations:
-    size, counts = rings[0][0].shape[1], [len(ring) for ring in rings]
-    n_turns, ends = min(*counts, n_moves + 1), np.cumsum([0, *counts]).tolist()
+    size, counts = rings[0][0].length, [len(ring) for ring in rings]
+    # A rare event type repeats its pairings, so that it does not limit the others.
+    commonest = min(ring[0].kind for ring in rings)
+    n_turns = min(len(ring) for ring in rings if ring[0].kind == commonest)
+    n_turns, ends = min(n_turns, n_moves + 1), np.cumsum([0, *counts]).tolist()
     slices = tuple(itertools.starmap(slice, itertools.pairwise(ends)))
     starts = size * np.arange(ends[-1]) + order
     moved = np.hstack(
         [
-            starts[ring][
-                ((np.arange(n_turns) * n // n_turns)[:, None] + np.arange(n)) % n
-            ]
+            starts[ring][(_turns(n_turns, n)[:, None] + np.arange(n)) % n]
             for ring, n in zip(slices, counts)
         ]
     )
-    pieces = [without_offset_and_hum(piece, hum) for ring in rings for piece in ring]
+    pieces = [
+        without_offset_and_hum(np.asarray(piece.samples), hum)
+        for ring in rings
+        for piece in ring
+    ]
     lengths = np.full(len(pieces), size - order)
     return Rotations(
         _join(pieces, order), order, starts, lengths, moved, slices, keeps_latency
     )
+
+
+def _turns(n_turns: int, size: int) -> np.ndarray:
+    """Return how far each move turns a ring; only the first leaves it as it is."""
+    if size >= n_turns:
+        return np.arange(n_turns) * size // n_turns
+    return np.r_[0, 1 + np.arange(n_turns - 1) % (size - 1)]
 
 
 def _join(pieces: Sequence[np.ndarray], order: int) -> np.ndarray:

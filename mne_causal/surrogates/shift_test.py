@@ -9,10 +9,12 @@ import numpy as np
 from .._log import Log
 from .._runtime import run_tasks
 from .._segments import Segment, split_evenly
+from ..examination.evoked import has_evoked
+from ..examination.findings import warn_of_varying_evoked
 from ..measures.blocks import Blocks, by_size
 from ..mvar.fitting import TooFewSamples
 from ..signals.extract import Signals
-from .hum import Hum
+from ..signals.hum import Hum
 from .inflation import Inflation
 from .refits import Conditional, Pairwise, Refit
 from .scheme_choice import ENOUGH_TRIALS, LONGEST_EPOCH, make_scheme
@@ -54,16 +56,16 @@ def report_on_schemes(
     spans = set(signals.bounds)
     are_epochs = len(spans) == 1 and np.ptp(spans.pop()) <= LONGEST_EPOCH
     expected = are_epochs and signals.n_trials >= ENOUGH_TRIALS and not per_trial
-    if (
-        expected
-        and used != ["re-paired trials"]
-        and not signals.selection["remove_evoked"]
-    ):
+    if signals.selection["remove_evoked"] or per_trial or signals.n_trials < 2:
+        pass
+    elif used == ["re-paired trials"]:
+        warn_of_varying_evoked(signals, log)
+    elif expected or has_evoked(signals):
         log.warn(
             "latency",
-            "The trials have too many gaps to be re-paired at equal latencies, so an "
-            "evoked response would read as a link. Drop the epochs with BAD spans, or "
-            "pass remove_evoked=True.",
+            "The trials are too few, too unlike in length or have too many gaps to be "
+            "re-paired at equal latencies, so an evoked response would read as a link. "
+            "Crop them alike, drop those with BAD spans, or pass remove_evoked=True.",
         )
     count, distinct = (
         int(np.nanmin(arrays[k])) for k in ("n_surrogates", "n_distinct")

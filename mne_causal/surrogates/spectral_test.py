@@ -19,7 +19,7 @@ from ..mvar.components import Components
 from ..mvar.estimators import unstack
 from ..mvar.fitting import FitSettings, choose_order, require_full_rank, require_size
 from ..mvar.process import embed
-from .hum import Hum
+from ..signals.hum import Hum
 from .inflation import Inflation
 from .refits import Conditional, Pairwise
 from .shift_test import checked_scheme, describe_scheme

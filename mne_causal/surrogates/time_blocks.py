@@ -8,16 +8,13 @@ import numpy as np
 from .._checks import make_rng
 from .._log import Log
 from .._segments import Segment, lengths_of
+from ..examination.evoked import has_evoked
 from ..mvar.fitting import TooFewSamples
 from ..signals.extract import Signals
 from ..signals.overlap import warn_if_trials_overlap
-from .hum import Hum, without_offset_and_hum
 
 _FEWEST_BLOCKS = 8  # with fewer, no corrected p-value could reach 0.01
 _ENOUGH_BLOCKS = 15
-# In standard deviations. Trials cut at arbitrary times from resting EEG stay below 4.
-_EVOKED_SCORE = 5.0
-_EVOKED_VALUES = 2**23  # that are looked at, which bounds the time and the memory
 
 
 def time_blocks(
@@ -35,7 +32,7 @@ def time_blocks(
         count = min(segment.length * n_blocks / total + 0.5, segment.length / shortest)
         edges = np.linspace(0, segment.length, max(int(count), 1) + 1).astype(int)
         pieces += [
-            Segment(segment.samples[:, a:b], segment.trial, segment.start + a)
+            segment._replace(samples=segment.samples[:, a:b], start=segment.start + a)
             for a, b in itertools.pairwise(edges.tolist())
         ]
     if len(pieces) < _FEWEST_BLOCKS:
@@ -72,36 +69,10 @@ def check_premise(signals: Signals, n_blocks: int, per_trial: bool, log: Log) ->
     if per_trial:
         return
     warn_if_trials_overlap(signals.selection["trial_overlap"], log)
-    if not signals.selection["remove_evoked"] and evoked_score(signals) > _EVOKED_SCORE:
+    if not signals.selection["remove_evoked"] and has_evoked(signals):
         log.warn(
             "evoked",
             "The trials share an evoked response. Sources that respond one after the "
             "other look like an interaction to the reversal test, even if neither "
             "drives the other. Pass remove_evoked=True to subtract the average first.",
         )
-
-
-def evoked_score(signals: Signals) -> float:
-    """Return how alike the trials are, in standard deviations of unrelated ones.
-
-    That is the sum of the products K of different trials over its spread under sign
-    flips, ``sum(K) / sqrt(2 sum(K^2))``. Differencing keeps slow waves from ruling it.
-    """
-    length = max(stop for _, stop in signals.bounds)
-    n_channels = len(signals.active_names)
-    n_trials = min(signals.n_trials, _EVOKED_VALUES // (length * n_channels))
-    if n_trials < _FEWEST_BLOCKS:
-        return 0.0
-    hum = Hum.expected(signals.sfreq, signals.channels.line_freq)
-    trials = np.zeros((n_trials, n_channels, length))
-    for samples, trial, start in signals.segments:
-        if trial < n_trials and samples.shape[1] > 2:
-            data = without_offset_and_hum(np.asarray(samples), hum)
-            trials[trial, :, start : start + data.shape[1]] = data
-    scores = []
-    for version in (trials, np.diff(trials)):
-        size = np.sqrt((version**2).sum(axis=(0, 2), keepdims=True))
-        rows = (version / np.where(size > 0, size, 1.0)).reshape(n_trials, -1)
-        products = (rows @ rows.T)[np.triu_indices(n_trials, 1)]
-        scores.append(products.sum() / max(np.linalg.norm(products), 1e-30))
-    return float(max(scores))
