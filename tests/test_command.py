@@ -143,9 +143,7 @@ def test_independent_sources_give_no_interaction(tmp_path, capsys):
     raw.apply_function(lambda x: 1e-4 * noise(len(x), seed=1), picks="P4")
     raw.rename_channels(lambda name: f"{name.title()}.").save(tmp_path / "a_raw.fif")
     out, page = run(tmp_path, capsys, tmp_path / "a_raw.fif")
-    assert (
-        "No interaction between brain regions" in out and "No sensor has a lead" in out
-    )
+    assert "No interaction between brain regions" in out and "No sensor leads" in out
     assert re.search("muscle.*'T7'", out) and re.search("noise.*: 'P4'", out)
     assert "Po3." not in page and "PO3" in page and "In the brain" not in page
     assert '<td style="text-align: left"></td>' not in page

@@ -64,6 +64,13 @@ def channels_with_varying_evoked(signals: Signals) -> np.ndarray:
     trials, kinds = _trials(signals)
     if _score(trials, kinds) <= _EVOKED_SCORE:
         return np.empty(0, int)
+    is_whole = trials.any(axis=1).mean(axis=1) >= trials.any(axis=(0, 1)).mean()
+    trials, kinds = (
+        trials[is_whole],
+        kinds[is_whole],
+    )  # a gap would pass for a small size
+    if not len(trials):
+        return np.empty(0, int)
     now, before = trials[..., 1:], trials[..., :-1]
     memory = (now * before).sum(axis=(0, 2)) / ((before**2).sum(axis=(0, 2)) + 1e-300)
     white = now - memory[:, None] * before

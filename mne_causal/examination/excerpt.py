@@ -1,26 +1,26 @@
 """A bounded part of the data, so that examining an hour costs no more than a minute."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from .._segments import Segment, lengths_of, split_evenly
 
 
-def excerpt(segments: Sequence[Segment], n_samples: int, longest: int) -> list[Segment]:
+def excerpt(
+    segments: Sequence[Segment], n_samples: int, longest: int
+) -> Iterator[Segment]:
     """Read about ``n_samples``, spread evenly, in pieces of ``longest`` at the most."""
-    if lengths_of(segments).sum() <= n_samples:
-        longest = n_samples
     parts = [(s, part) for s in segments for part in split_evenly(s.length, longest)]
     mean_length = np.mean([part.stop - part.start for _, part in parts])
     count = min(len(parts), int(np.ceil(n_samples / mean_length)))
     chosen = [
         parts[i] for i in np.linspace(0, len(parts) - 1, count).round().astype(int)
     ]
-    return [
-        s._replace(samples=np.asarray(s.samples[:, part]), start=s.start + part.start)
-        for s, part in chosen
-    ]
+    for s, part in chosen:
+        yield s._replace(
+            samples=np.asarray(s.samples[:, part]), start=s.start + part.start
+        )
 
 
 def blocks_of(segments: Sequence[Segment], length: int, most: int) -> np.ndarray:

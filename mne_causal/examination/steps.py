@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._segments import CACHED_VALUES
 from ..signals.extract import Signals
 from .excerpt import excerpt
 
-_MOST_VALUES, _PIECE = 2**22, 2**13
+_MOST_VALUES, _SHORTEST_PIECE = 2**22, 4096
 _LARGE = 6.0  # times the usual change between two samples, which noise never reaches
 _SUDDEN = 3.0  # times the changes just before and after, unlike an epileptic spike
 _LEVEL = 40  # samples on each side whose median is the level
 _LASTING = 0.4  # of the change, by which the levels may differ more or less than it
 _CLEAR = 4.0  # times the spread about the levels, which a blink or a saccade has not
-_MOST_CANDIDATES = 2000
 
 
 class Step(NamedTuple):
@@ -26,34 +26,34 @@ class Step(NamedTuple):
 
 def find_steps(signals: Signals) -> list[Step]:
     """Return the steps in the data, or in an even sample of a long recording."""
-    n_samples = _MOST_VALUES // len(signals.active_names)
-    pieces = excerpt(signals.segments, n_samples, _PIECE)
-    data = np.hstack([piece.samples for piece in pieces])
-    if data.shape[1] <= 2 * _LEVEL:
-        return []
-    changes = np.diff(data)
-    np.abs(changes, out=changes)
-    usual = 1.48 * np.median(changes[:, :: max(1, changes.shape[1] // 1000)], axis=1)
-    usual[usual == 0] = np.inf  # events or spike trains, which are nothing but steps
-    channels, times = np.nonzero(changes > _LARGE * usual[:, None])
-    firsts = np.cumsum([0] + [piece.length for piece in pieces])
-    owners = np.searchsorted(firsts, times, side="right") - 1
-    inside = (times - firsts[owners] >= _LEVEL) & (firsts[owners + 1] - times > _LEVEL)
-    chosen = np.flatnonzero(inside)[:: 1 + inside.sum() // _MOST_CANDIDATES]
-    if not len(chosen):
-        return []
-    around = data[
-        channels[chosen, None], times[chosen, None] + np.arange(-_LEVEL, _LEVEL) + 1
-    ]
-    return [
-        Step(
-            int(channels[i]),
-            (piece := pieces[owners[i]]).trial,
-            signals.first_times[piece.trial]
-            + (piece.start + times[i] + 1 - firsts[owners[i]]) / signals.sfreq,
+    n_channels, steps = len(signals.active_names), []
+    longest = max(CACHED_VALUES // n_channels, _SHORTEST_PIECE)
+    for piece in excerpt(signals.segments, _MOST_VALUES // n_channels, longest):
+        channels, samples = _steps_in(np.asarray(piece.samples))
+        times = (
+            signals.first_times[piece.trial] + (piece.start + samples) / signals.sfreq
         )
-        for i in chosen[_are_steps(around)]
-    ]
+        steps += [
+            Step(c, piece.trial, t) for c, t in zip(channels.tolist(), times.tolist())
+        ]
+    return steps
+
+
+def _steps_in(data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the channel of each step, and the first sample after it."""
+    if data.shape[1] <= 2 * _LEVEL:
+        return np.empty(0, int), np.empty(0, int)
+    changes = np.abs(np.diff(data))
+    usual = 1.48 * np.median(changes[:, :: 1 + changes.shape[1] // 256], axis=1)
+    usual[usual == 0] = np.inf  # events or spike trains, which are nothing but steps
+    is_large = changes[:, _LEVEL - 1 : 1 - _LEVEL] > _LARGE * usual[:, None]
+    channels, firsts = np.nonzero(is_large) if is_large.any() else np.empty((2, 0), int)
+    if not len(channels):
+        return channels, firsts
+    is_step = _are_steps(
+        data[channels[:, None], firsts[:, None] + np.arange(2 * _LEVEL)]
+    )
+    return channels[is_step], firsts[is_step] + _LEVEL
 
 
 def _are_steps(around: np.ndarray) -> np.ndarray:
@@ -66,4 +66,8 @@ def _are_steps(around: np.ndarray) -> np.ndarray:
     spread = (halves - levels[..., None]).std(axis=(1, 2))
     is_sudden = np.abs(change) > _SUDDEN * beside
     is_lasting = np.abs(shift - np.abs(change)) < _LASTING * np.abs(change)
-    return is_sudden & is_lasting & (shift > _CLEAR * spread)
+    # A flat stretch is padding or a dropout, which is dealt with elsewhere.
+    is_padding = (
+        np.ptp(around[:, _LEVEL - 8 : _LEVEL + 8].reshape(-1, 2, 8), axis=2) == 0
+    ).any(axis=1)
+    return is_sudden & is_lasting & ~is_padding & (shift > _CLEAR * spread)

@@ -228,6 +228,7 @@ def _sensors(items: list, picks: object, log: Log) -> list[str]:
     for item in items:
         names = [n for n in names if n in item.ch_names and n not in item.info["bads"]]
     bipolar = [name for name in bipolar_channels(info) if name in names]
+    require_sensors(len(names))
     if 2 * len(bipolar) > len(names):
         raise ValueError(bipolar_message(bipolar))
     eeg = [name for name in names if types[name] == "eeg"]

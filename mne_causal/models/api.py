@@ -80,7 +80,7 @@ def fit_mvar(
         )
         require_size(len(signals.active_names), settings.stated_order)
         with blas_threads_for(len(signals.active_names)):
-            settings = settle_search(signals, settings, False)
+            settings = settle_search(signals, settings)
             process, diagnosis = fit_process(Components(signals.segments), settings)
         advise([diagnosis], signals, log)
         params = fit_parameters(settings, np.array(diagnosis.order))
@@ -131,7 +131,7 @@ def select_order(
         require_size(len(signals.active_names), settings.stated_order)
         with blas_threads_for(len(signals.active_names)):
             components = Components(signals.segments)
-            reach = settle_search(signals, settings, False).reach
+            reach = settle_search(signals, settings).reach
             curves, factor = search_orders(components, settings.max_order, reach)
         limit, lengths = len(curves["bic"]), components.lengths
         best = int(np.argmin(curves["bic"])) + 1

@@ -77,8 +77,12 @@ class Request:
                 self.trials = np.arange(count) if numbers is None else numbers
         _require_two(self.channels.names, active)
         if isinstance(self.source, Signals):
-            in_parts = per_trial or self.windows is not None
-            self.settings = settle_search(self.source, settings, in_parts)
+            if self.windows is not None:
+                self.settings = settle_search(self.source, settings, "windows")
+            else:
+                self.settings = settle_search(
+                    self.source, settings, "trials" if per_trial else None
+                )
 
     @property
     def times(self) -> np.ndarray | None:

@@ -20,6 +20,7 @@ UNSTABLE_ADVICE = (
 )
 _UNCONVERGED = 0.05
 _HANDY_ORDER = 20
+_EARLY = 8  # lags that every order search tries, so that leaving them out is a choice
 # Fewer channels pay too little for a lag to lose one that they need. And lags that span
 # this share of the slowest cycle can shape its band.
 _MANY_CHANNELS, _SPANNED = 8, 0.25
@@ -127,7 +128,7 @@ def warn_of_late_link(signals: Signals, order: int, log: Log) -> None:
     """Warn if a strong link lies beyond the lags that were fitted."""
     names, sfreq = signals.active_names, signals.sfreq
     with blas_threads_for(len(names)):
-        link = find_late_link(signals.segments, sfreq, order, order)
+        link = find_late_link(signals.segments, sfreq, order, max(order, _EARLY))
     if link is None:
         return
     needed = link.reach + 1 + link.reach // 10

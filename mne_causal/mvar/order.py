@@ -58,6 +58,17 @@ def information_criteria(factor: LagFactor, max_order: int) -> dict[str, np.ndar
     )
 
 
+def order_of_strong_lags(factor: LagFactor, order: int, gain: float) -> int:
+    """Return the least order whose errors are within ``gain`` nats of ``order``'s."""
+    rank = factor.components.rank
+    shares = (factor.r[:, -rank:] @ factor.components.span.T) ** 2
+    variances = (
+        shares.reshape(-1, rank, shares.shape[1]).sum(axis=1)[::-1].cumsum(axis=0)
+    )
+    variances = variances[::-1][1 : order + 1]
+    return 1 + int((variances <= np.exp(gain) * variances[-1]).all(axis=1).argmax())
+
+
 def order_for_pairs(factor: LagFactor, limit: int) -> int:
     """Return the largest order up to ``limit`` that BIC chooses for any two channels.
 

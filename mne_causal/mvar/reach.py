@@ -8,7 +8,7 @@ a few neighbouring lags is about the Granger causality that is being missed.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import fft, special
@@ -19,8 +19,8 @@ from ..examination.excerpt import blocks_of, excerpt
 from ..signals.extract import Signals
 from .components import Components
 from .estimators import fit_least_squares, unstack
-from .fitting import FitSettings, TooFewSamples, choose_order
-from .order import default_max_order
+from .fitting import FitSettings, TooFewSamples, search_orders
+from .order import default_max_order, order_of_strong_lags
 
 _SECONDS = 0.25  # that are looked back over, which is beyond the brain's usual delays
 _FEWEST_LAGS, _MOST_LAGS = 48, 1024
@@ -53,7 +53,7 @@ def find_late_link(
     if n_lags <= beyond or segments[0].samples.shape[0] < 2:
         return None
     n_samples = max(_SAMPLES, 2 * _FEWEST_BLOCKS * length)
-    errors = _errors(excerpt(segments, n_samples, 4 * (length + order)), order)
+    errors = _errors(list(excerpt(segments, n_samples, 4 * (length + order))), order)
     blocks = blocks_of(errors, length, n_samples)
     if len(blocks) < _FEWEST_BLOCKS:
         return None
@@ -78,8 +78,10 @@ def _errors(pieces: Sequence[Segment], order: int) -> list[Segment]:
 
 def _whitened(blocks: np.ndarray) -> np.ndarray:
     """Return (freq, channel, block) transforms of unit power at each frequency."""
-    size = 1.48 * np.median(np.abs(blocks[:: -(-len(blocks) // 4)]), axis=(0, 2))
-    blocks = np.clip(blocks / np.maximum(size, 1e-150)[:, None], -_CLIPPED, _CLIPPED)
+    # Each block by its own size, or one loud trial would be all that counts.
+    size = 1.48 * np.median(np.abs(blocks[..., :: 1 + blocks.shape[2] // 64]), axis=2)
+    size = np.maximum(size, 0.2 * blocks.std(axis=2))[..., None]  # for spike trains
+    blocks = np.clip(blocks / np.maximum(size, 1e-150), -_CLIPPED, _CLIPPED)
     spectra = fft.rfft(blocks.astype(np.float32)).transpose(2, 1, 0)
     return spectra / np.maximum(np.linalg.norm(spectra, axis=2, keepdims=True), 1e-15)
 
@@ -108,12 +110,15 @@ def _longest(spectra: np.ndarray, length: int, lags: np.ndarray) -> LateLink | N
 
 
 def settle_search(
-    signals: Signals, settings: FitSettings, in_parts: bool
+    signals: Signals,
+    settings: FitSettings,
+    parts: Literal["trials", "windows"] | None = None,
 ) -> FitSettings:
     """Let an order search reach a late link, and start from what all data needs.
 
-    ``in_parts`` says that each window or trial has a fit of its own. Alone, it has too
-    few samples for a criterion to keep a link of moderate strength.
+    ``parts`` says what has a fit of its own, and so too few samples for a criterion to
+    keep a link. Trials start from the order of all. Windows may differ from each other,
+    so they start only from the lags that matter much.
     """
     if not isinstance(settings.order, str):
         return settings
@@ -123,11 +128,16 @@ def settle_search(
             usual = default_max_order(lengths_of(segments), n)
             if link := find_late_link(segments, signals.sfreq, _PILOT_ORDER, usual):
                 settings = replace(settings, reach=link.reach + 2 + link.reach // 10)
-        if not in_parts:
+        if parts is None:
             return settings
-        pooled = Components(excerpt(segments, 2 * _SAMPLES, _SAMPLES // 2))
+        pooled = Components(list(excerpt(segments, 2 * _SAMPLES, _SAMPLES // 2)))
+        if not pooled.rank:
+            return settings
         try:
-            order = choose_order(pooled, settings)[1].order if pooled.rank else 1
+            curves, factor = search_orders(pooled, settings.max_order, settings.reach)
         except TooFewSamples:  # which each fit will explain
             return settings
+    order = int(np.argmin(curves[settings.order])) + 1
+    if parts == "windows":
+        order = order_of_strong_lags(factor, order, 2 * _STRONG)
     return replace(settings, least_order=order)

@@ -134,6 +134,7 @@ def test_no_convergence_gets_a_warning(monkeypatch):
 
 
 @pytest.mark.parametrize("coupling, peak", [("linear", 30), ("squared", 60)])
+@pytest.mark.filterwarnings("ignore:The channels share mains hum")  # twice 30 Hz
 def test_three_signals(coupling, peak):
     raw = mc.simulation.simulate_three_signals(
         gains=(0.3, 0.3), coupling=coupling, rng=0

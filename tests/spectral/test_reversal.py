@@ -67,6 +67,7 @@ def real_runs():
     return [read_eegbci(run).get_data() for run in runs]
 
 
+@pytest.mark.filterwarnings("ignore:The channel.*jump")  # where np.roll wraps around
 def test_level_on_mixtures_of_real_eeg():
     pvalues = []
     for seed in range(30):
@@ -131,7 +132,8 @@ def test_groups_windows_and_a_flat_channel():
 def test_hum_in_unlike_phases_is_no_link():
     hum = 3 * np.sin(2 * np.pi * 50 * np.arange(15000) / 250 + np.c_[[0, 1, 2]])
     raw = as_raw(noise(3, 15000) + hum, sfreq=250)
-    con = mc.compute_connectivity(raw, "pairwise_gc", order=10, **TESTED)
+    with pytest.warns(RuntimeWarning, match="mains hum at 50 Hz"):
+        con = mc.compute_connectivity(raw, "pairwise_gc", order=10, **TESTED)
     assert smallest(con) > 0.01
 
 
