@@ -1,46 +1,140 @@
 """The table that names an atlas's codes, in the forms that atlases come with."""
 
+import itertools
 import re
-from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
 from .._checks import listing
-from .text import as_number, read_rows, read_text
-
-_Row = tuple[int, list[str]]
+from .headings import PLAIN_LABEL, code_rank, is_number_heading, name_rank
+from .region_names import join_words, names_among_words, names_in_columns
+from .text import Row, Table, as_number, read_table, read_text
 
 
 def read_atlas_table(path: Path, present: set[int]) -> list[tuple[str, int]]:
     """Return the (name, code) of each row whose code is ``present`` in the image.
 
-    The image decides which column holds the codes. Names are in the column headed so,
-    or else in the column of text that is fullest.
+    Codes are in a column whose numbers the image holds, and headings choose among
+    several. Names are in the column headed so, or else in the fullest one of text.
     """
     is_xml = path.suffix.lower() == ".xml"
-    rows = _xml_rows(path) if is_xml else read_rows(path, keep_empty=True)
-    place = _code_column(rows, present, path)
-    body = [row for row in rows if _code(row[1], place) is not None]
-    heading = [cells for line, cells in rows if line < body[0][0]]
-    width = min(len(cells) for _, cells in body)
-    for line, cells in rows:
-        if _code(cells, place) is None and len(cells) >= width:
-            is_heading = cells in heading and not re.search(r"\d{2}", cells[place])
-            if not is_heading and any(cells[1:]):
-                raise ValueError(
-                    f"Line {line} of {path} has {cells[place]!r} where the others have "
-                    "a code. Make it a plain whole number, or start the line with #."
-                )
-    names = _names([cells for _, cells in body], heading[-1] if heading else [], place)
+    table = Table(_xml_rows(path), False, []) if is_xml else read_table(path)
+    heading, rows = _heading(table)
+    spans = None
+    if not table.is_spaced:
+        width = max([len(heading), *(len(cells) for _, cells in rows)])
+        rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+        heading = heading and heading + ["?"] * (width - len(heading))
+    elif heading:
+        heading, rows, spans = _under_headings(heading, rows)
+    place = _code_column(rows, heading, present, path)
+    body = _body(rows, place, path)
+    cells = [row for _, row in body]
+    if table.is_spaced and spans is None:
+        names = names_among_words([_without(row, place) for row in cells])
+    elif spans is None:
+        names = names_in_columns(cells, heading)
+    else:
+        names = join_words([spans[line] for line, _ in body])
     found: dict[int, str] = {}
-    for (line, cells), name in zip(body, names):
-        code = _code(cells, place)
+    for (line, row), name in zip(body, names):
+        code = _code(row, place)
         if code in present and (not name or found.setdefault(code, name) != name):
             raise ValueError(
                 f"Line {line} of {path} gives the code {code} "
                 f"{'a second' if name else 'no'} name. Give each code one."
             )
     return [(name, code) for code, name in found.items()]
+
+
+def _without(cells: list[str], place: int) -> list[str]:
+    return [cell for index, cell in enumerate(cells) if index != place % len(cells)]
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(as_number(cell) is not None for cell in cells)
+
+
+def _heading(table: Table) -> tuple[list[str], list[Row]]:
+    """Return the headings, if any are known, and the rows without them."""
+    rows = table.rows
+    above = [(0, table.comment)]
+    above += itertools.takewhile(lambda row: not _has_number(row[1]), rows)
+    for start, (line, cells) in reversed(list(enumerate(above))):
+        body = [row for _, row in rows[start:] if _has_number(row)]
+        is_known = any(name_rank(c) > 0 or code_rank(c) > 0 for c in cells)
+        if not body or len(cells) < 2 or not is_known or _has_number(cells):
+            continue
+        # R's write.table gives its row names no heading, not even an empty one.
+        is_shifted = all(
+            len(row) > len(cells) and row[0].isdigit() and row[len(cells)]
+            for row in body
+        ) and _is_shifted(cells, body)
+        heading = [""] * is_shifted + cells
+        if line or table.is_spaced or len(heading) == max(map(len, body)):
+            return heading, [row for row in rows if row[1] != cells]
+    return [], rows
+
+
+def _is_shifted(heading: list[str], body: list[list[str]]) -> bool:
+    """Tell whether the first heading of names stands above numbers, before the text."""
+    places = [i for i, cell in enumerate(heading) if name_rank(cell) >= PLAIN_LABEL]
+    return any(
+        all(_has_number([row[i]]) and not _has_number([row[i + 1]]) for row in body)
+        for i in places[-1:]
+    )
+
+
+def _under_headings(
+    heading: list[str], rows: list[Row]
+) -> tuple[list[str], list[Row], dict[int, list[str]] | None]:
+    """Give the column of names all words that the other columns leave over.
+
+    With the headings and rows come those words by line. Headings that do not fit the
+    rows are dropped.
+    """
+    ranks = list(map(name_rank, heading))
+    body = [cells for _, cells in rows if _has_number(cells)]
+    stop = max(range(len(ranks)), key=lambda i: (ranks[i], i)) + 1
+    start = stop - 1
+    # "Label Name" is one heading, unless "label" has numbers of its own below it.
+    if start and ranks[start - 1] == PLAIN_LABEL:
+        start -= not all(_has_number(row[start - 1 : start]) for row in body)
+    merged = [*heading[:start], "name", *heading[stop:]]
+    after = len(heading) - stop
+    if max(ranks) < PLAIN_LABEL or min(map(len, body)) < len(merged):
+        return [], rows, None
+    spans = {line: cells[start : len(cells) - after] for line, cells in rows}
+    fitted = [
+        (line, [*cells[:start], " ".join(spans[line]), *cells[len(cells) - after :]])
+        if len(cells) >= len(merged)
+        else (line, cells)
+        for line, cells in rows
+    ]
+    is_title = not any(
+        is_number_heading(word)
+        and all(_has_number([row[i]]) for _, row in fitted if len(row) == len(merged))
+        for i, word in enumerate(merged)
+    )
+    return ([], rows, None) if is_title else (merged, fitted, spans)
+
+
+def _body(rows: list[Row], place: int, path: Path) -> list[Row]:
+    """Return the rows with a code, and refuse others that seem meant to have one."""
+    body = [row for row in rows if _code(row[1], place) is not None]
+    titles = [cells for line, cells in rows if line < body[0][0]]
+    width = min(len(cells) for _, cells in body)
+    for line, cells in rows:
+        if _code(cells, place) is None and len(cells) >= width:
+            is_title = cells in titles and not re.fullmatch(
+                r"[\d ,.']{2,}", cells[place]
+            )
+            if not is_title and any(cells[1:]):
+                raise ValueError(
+                    f"Line {line} of {path} has {cells[place]!r} where the others have "
+                    "a code. Make it a plain whole number, or start the line with #."
+                )
+    return body
 
 
 def _code(cells: list[str], place: int) -> int | None:
@@ -51,63 +145,52 @@ def _code(cells: list[str], place: int) -> int | None:
     return int(value)
 
 
-def _code_column(rows: list[_Row], present: set[int], path: Path) -> int:
+def _code_column(
+    rows: list[Row], heading: list[str], present: set[int], path: Path
+) -> int:
     """Return the column, counted from either end, whose numbers the image holds."""
-    width = max((len(cells) for _, cells in rows), default=0)
-    columns = {
-        place: [_code(cells, place) for _, cells in rows]
-        for place in [*range(width), *range(-1, -width - 1, -1)]
-    }
-    hits = {place: len(present.intersection(c)) for place, c in columns.items()}
-    best = max(hits, key=hits.__getitem__, default=0)
-    listed = set(columns.get(best, [])) - {None, 0}
-    if not hits.get(best) or 2 * hits[best] < min(len(listed), len(present)):
+    width = len(heading) or max((len(cells) for _, cells in rows), default=0)
+    places = [*range(width), *([] if heading else range(-1, -width - 1, -1))]
+    columns = {place: [_code(cells, place) for _, cells in rows] for place in places}
+    listed = {p: {code for code in codes if code} for p, codes in columns.items()}
+    hits = {place: len(present & codes) for place, codes in listed.items()}
+    fitting = [
+        place
+        for place, count in hits.items()
+        if count and 2 * count >= min(len(listed[place]), len(present))
+    ]
+    ranks = dict.fromkeys(places, 0) | dict(enumerate(map(code_rank, heading)))
+    headed = [p for p in fitting if ranks[p] > 0 and _is_unique(columns[p])]
+    best = max(headed or fitting, key=lambda p: (hits[p], ranks[p]), default=None)
+    if best is None or (not headed and hits[best] < max(hits.values())):
         raise ValueError(
             f"{path} has no column of the image's codes, which are "
             f"{listing([str(code) for code in sorted(present)], 5)}. It needs a row "
             "with a code and a name for each region."
         )
-    if 0 in columns[best] and present == {code + 1 for code in listed | {0}}:  # type: ignore[operator]
+    if 0 in columns[best] and present == {code + 1 for code in listed[best] | {0}}:
         raise ValueError(
             f"{path} numbers its regions from 0, but the image from 1, so every name "
             "would be off by one. Add 1 to its codes, or pass a dict as table."
         )
+    for other in fitting:
+        is_rival = listed[other] == listed[best] and ranks[other] == ranks[best]
+        if is_rival and any(
+            a != b and a and b for a, b in zip(columns[other], columns[best])
+        ):
+            raise ValueError(
+                f"Two columns of {path} hold the image's codes, in different orders. "
+                "Head the right one 'code' and the names 'name', or remove the other."
+            )
     return best
 
 
-def _names(body: list[list[str]], heading: list[str], place: int) -> list[str]:
-    widths = Counter(map(len, body))
-    if len(widths) > 1:  # separated by spaces, which some names have too
-        return [_text_of(cells, place, min(widths)) for cells in body]
-    columns = list(zip(*body))
-    texts = [
-        index
-        for index, column in enumerate(columns)
-        if 2 * sum(bool(c) and as_number(c) is None for c in column) > len(column)
-    ]
-    if len(heading) == len(columns):
-        texts = [i for i in texts if "name" in heading[i].lower()] or texts
-    if not texts:
-        return [""] * len(body)
-    if len(texts) > 1 and len(set(columns[texts[0]])) < len(body) and len(body) > 1:
-        if all(len(set(columns[index])) < len(body) for index in texts):
-            return [" ".join(filter(None, (c[i] for i in texts))) for c in body]
-    fullest = max(texts, key=lambda i: (len(set(columns[i])), len("".join(columns[i]))))
-    return list(columns[fullest])
+def _is_unique(codes: list[int | None]) -> bool:
+    numbers = list(filter(None, codes))
+    return len(set(numbers)) == len(numbers)
 
 
-def _text_of(cells: list[str], place: int, fewest: int) -> str:
-    """Join a row's words, without the numbers that stand before and after them."""
-    cells = [cell for index, cell in enumerate(cells) if index != place % len(cells)]
-    words = [i for i, cell in enumerate(cells) if cell and as_number(cell) is None]
-    if not words:
-        return ""
-    # A name may end in a number, as long as the other columns keep theirs.
-    trailing = max(min(len(cells) - 1 - words[-1], fewest - 2 - words[0]), 0)
-    return " ".join(filter(None, cells[words[0] : len(cells) - trailing]))
-
-
-def _xml_rows(path: Path) -> list[_Row]:
+def _xml_rows(path: Path) -> list[Row]:
     """Read the labels of AAL's and FSL's XML files."""
     try:
         root = ElementTree.fromstring(read_text(path).split("?>", 1)[-1].strip())

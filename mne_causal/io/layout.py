@@ -10,7 +10,7 @@ import numpy as np
 
 from .._checks import listing
 from .matlab import read_structure, strings
-from .text import as_number, existing_file, read_rows
+from .text import Row, as_number, existing_file, read_table
 
 _NOT_CHANNELS = ("COMNT", "SCALE")
 
@@ -39,11 +39,6 @@ def read_layout(layout: Any) -> Layout:
     if path.suffix.lower() == ".mat":
         structure = read_structure(path, ("pos", "label"), "FieldTrip layout")
         return _from_structure(structure, str(path))
-    if path.suffix.lower() == ".lout":
-        try:
-            return read_layout(mne.channels.read_layout(path))
-        except (IndexError, ValueError) as error:
-            raise ValueError(f"{path} is not a layout of MNE ({error}).") from error
     return _from_text(path)
 
 
@@ -64,19 +59,37 @@ def _from_structure(structure: Mapping, where: str) -> Layout:
 
 def _from_text(path: Path) -> Layout:
     """Read rows of number, x, y, width, height and name, after any heading."""
-    names, xy = [], []
-    for line, cells in read_rows(path):
+    names: list[str] = []
+    boxes = []
+    is_mne = path.suffix.lower() == ".lout"
+    rows = [(line, list(filter(None, row))) for line, row in read_table(path).rows]
+    for line, cells in _without_row_numbers(rows):
         cells = cells if len(cells) > 5 else " ".join(cells).split()
         numbers = [as_number(cell) for cell in cells[:5]]
+        is_frame = is_mne and not names and len(cells) == 4  # the file's first line
         if len(cells) > 5 and None not in numbers:
             names.append(" ".join(cells[5:]))
-            xy.append(numbers[1:3])
-        elif names or sum(number is not None for number in numbers) > 2:
+            boxes.append(numbers[1:])
+        elif not is_frame and (names or sum(n is not None for n in numbers) > 2):
             raise ValueError(
                 f"Line {line} of {path} is not 'number x y width height name': "
                 f"{' '.join(cells)[:80]!r}. Mend it or start it with #."
             )
-    return _checked(names, np.array(xy).reshape(-1, 2), [], str(path))
+    xy, sizes = np.hsplit(np.array(boxes, float).reshape(-1, 4), 2)
+    # MNE gives a box's corner, and FieldTrip its centre.
+    return _checked(names, xy + is_mne * sizes / 2, [], str(path))
+
+
+def _without_row_numbers(rows: list[Row]) -> list[Row]:
+    """Drop the count that R and pandas put before the channels' own numbers."""
+    body = [cells for _, cells in rows if as_number(cells[0]) is not None]
+    if len(body) < 2 or min(map(len, body)) < 7:
+        return rows
+    table = np.array([list(map(as_number, cells[:6])) for cells in body], float)
+    is_counted = (np.diff(table[:, 0]) == 1).all() and (table[:, 1] % 1 == 0).all()
+    if not is_counted or np.isnan(table).any():
+        return rows
+    return [(line, cells[1:]) for line, cells in rows]
 
 
 def _checked(

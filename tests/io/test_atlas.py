@@ -36,6 +36,81 @@ def test_tables_as_people_save_them(image, form, encoding):
     assert read(image, TABLES[form], encoding) == EXPECTED
 
 
+@pytest.mark.parametrize("separator", [",", "\t", ";", " "])
+@pytest.mark.parametrize(
+    "heading, row",
+    [
+        ("No|Name|Code", "{n}|{name}|{code}"),
+        ("#|Name|Value", "{n}|{name}|{code}"),
+        ("index|name|roi_id", "{n}|{name}|{code}"),
+        ('""|"name"|"id"', '"{n}"|"{name}"|{code}'),  # R's write.csv
+        ('"name"|"id"', '"{n}"|"{name}"|{code}'),  # R's write.table
+        ('"id"|"name"', '"{n}"|{code}|"{name}"'),
+        ("|label|index", "{i}|{name}|{code}"),  # pandas
+        ("Nr|Label|Region", "{n}|{code}|{name}"),
+        ("index|label|atlas_name", "{code}|{name}|HarvardOxfordSubcortical"),
+        ("index|network_name|label", "{code}|LimbicAndSubcortical|{name}"),
+        ("index|label|color", "{code}|{name}|lightgoldenrodyellow{n}"),
+        ("index|abbr|name", "{code}|{short}|{name}"),
+        ("index|short_name|name", "{code}|{short}|{name}"),
+        ("index|label|name", "{code}|{short}|{name}"),
+        ("index|label|description", "{code}|{name}|the_structure_number_{n}"),
+        ("color|index|name", "#ff000{n}|{code}|{name}"),
+        ("", "#ff000{n}|{code}|{name}"),
+        ("", "{code}|{name}|#ff000{n}ff"),
+        ("", "{short}|{name}|{code}"),
+        ("#No.|Label Name:|R|G|B|A", "{code}|{name}|{n}|0|9|0"),
+    ],
+)
+def test_headings_choose_the_columns(tmp_path, separator, heading, row):
+    names = dict(Amygdala=3, Hippocampus=1, Thalamus=2)
+    codes = np.arange(4, dtype=np.int16).reshape(1, 2, 2)
+    nibabel.Nifti1Image(codes, np.eye(4)).to_filename(tmp_path / "atlas.nii")
+    rows = [
+        row.format(i=i, n=i + 1, name=name, code=code, short=name[:3].upper())
+        for i, (name, code) in enumerate(names.items())
+    ]
+    text = "\n".join([heading, *rows]).replace("|", separator)
+    assert read(tmp_path / "atlas.nii", text) == names
+
+
+@pytest.mark.parametrize(
+    "heading, row",
+    [
+        ("", "{code} {name}"),
+        ("", "{name} {code}"),
+        ("", "{code}\t{name}"),
+        ("", "{code},{name}"),
+        ("", "{code} {name} 200{code}"),
+        ("", "{code}\t{name}   255 {code}0 0 0"),
+        ("index name", "{code} {name}"),
+        ("My atlas regions", "{code} {name}"),
+        ("# list of region names", "{code} {name}"),
+        ("ID Region Name", "{code} {name}"),
+        ("index abbr name color", "{code} X{code} {name} red"),
+        ("index,name,volume", "{code},{name},0.5"),
+    ],
+)
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Left Thalamus", "Right Thalamus", "Left Putamen"],
+        ["L Thalamus", "R Putamen", "L Insula"],
+        ["Frontal Pole", "Insular Cortex", "Angular Gyrus"],
+        ["Area 4", "Area 6", "Area 17"],
+        ["Lobule 6", "Vermis 3", "Crus 1"],
+        ["Insula", "Inferior Frontal Gyrus, pars triangularis", "3rd Ventricle"],
+        ["Gyrus, anterior", "Gyrus, posterior", "Cingulate, middle part"],
+    ],
+)
+def test_names_stay_whole(image, names, heading, row):
+    expected = dict(zip(names, [1, 2, 5]))
+    rows = [row.format(name=name, code=code) for name, code in expected.items()]
+    if row == "{code},{name}" and all("," in name for name in names):
+        heading = "index,name"  # nothing else tells these from three columns
+    assert read(image, "\n".join([heading, *rows])) == expected
+
+
 def test_xml_tables_and_repeated_names(image):
     labels = "".join(f'<label index="{c - 1}">{n}</label>' for n, c in EXPECTED.items())
     text = f"<atlas><header><type>Probabilistic</type></header>{labels}</atlas>"
@@ -51,6 +126,7 @@ def test_xml_tables_and_repeated_names(image):
         ("0 A\n1 B\n4 C", "off by one"),
         ("1 A\n2 B\n2 C\n5 D", "Line 3.*second name"),
         ("1\n2\n5", "no name"),
+        ("1,A,5\n2,B,1\n5,C,2", "Two columns.*'code'"),
         ("A\t1\nB\t2\nC\t5,000", "Line 3.*whole number"),
         ("1,A,9\nx,B,8\n5,C,7", "Line 2"),
     ],

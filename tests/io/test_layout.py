@@ -1,3 +1,4 @@
+import mne
 import numpy as np
 import pytest
 from helpers import data_path
@@ -35,6 +36,32 @@ def test_files_as_people_save_them(
     layout = read_layout(tmp_path / "a.lay")
     assert layout.names == ["Fp1", "Tête 2"]
     assert_allclose(layout.xy, [[-0.5, 0.25], [0.5, -0.1]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 -0,5 0,25 0,1 0,1 A\n2 6,1e-017 1 0,1 0,1 B\n3 2 0 1 1 C",
+        "1 -0,5 0,25 1 1 A\n2 0 1 1 1 B\n3 2 0 1 1 C",
+        "1\t-5.0E-001\t.25\t1\t1\tA\n2\t6.1e-017\t1\t1\t1\tB\n3\t+2\t0\t1\t1\tC",
+        ",n,x,y,w,h,name\n0,1,-0.5,0.25,1,1,A\n1,2,0,1,1,1,B\n2,3,2,0,1,1,C",
+    ],
+)
+def test_numbers_however_they_are_written(tmp_path, text):
+    (tmp_path / "a.lay").write_text(text)
+    layout = read_layout(tmp_path / "a.lay")
+    assert layout.names == ["A", "B", "C"]
+    assert_allclose(layout.xy, [[-0.5, 0.25], [0, 1], [2, 0]], atol=1e-12)
+
+
+@pytest.mark.parametrize("decimal", ".,")
+def test_lout_files_agree_with_mne(tmp_path, decimal):
+    path = tmp_path / "a.lout"
+    mne.channels.read_layout("Vectorview-all").save(path)
+    expected = read_layout(mne.channels.read_layout(path, scale=False))
+    path.write_text(path.read_text().replace(".", decimal))
+    assert read_layout(path).names == expected.names
+    assert_allclose(read_layout(path).xy, expected.xy)
 
 
 @pytest.mark.parametrize(
