@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from ..signals.positions import plain_name
+from ..signals.names import plain_name, scalp_sites
 from .template_head import shells
 
 # Caps whose names are their own. One with fewer electrodes comes before a larger one
@@ -51,10 +51,12 @@ def _ten_five() -> dict[str, np.ndarray]:
 def ten_five_positions(names: Sequence[str]) -> np.ndarray:
     """Return where such names lie on the template, NaN for the others.
 
-    A few 10-05 names among many others are a coincidence, as BioSemi's A1 and C3 are.
+    A few 10-05 names among many others are too few to place a head.
     """
     known, unknown = _ten_five(), np.full(3, np.nan)
-    positions = np.array([known.get(plain_name(name), unknown) for name in names])
+    positions = np.array(
+        [known[own[0]] if len(own) == 1 else unknown for own in scalp_sites(names)]
+    )
     if np.isfinite(positions[:, 0]).mean() < 0.5:
         positions[:] = np.nan
     return positions
@@ -98,3 +100,11 @@ def find_cap(names: Sequence[str]) -> tuple[str, mne.Info] | None:
     info = mne.create_info(list(names), 1.0, "eeg")
     montage = mne.channels.make_dig_montage(**places)
     return cap, info.set_montage(montage, on_missing="ignore", verbose="error")
+
+
+def guessed_cap_message(cap: str) -> str:
+    """Say that positions were guessed: makers also use these names in other layouts."""
+    return (
+        f"The electrodes have no positions, so those of MNE's {cap!r} montage were "
+        "taken, which has these names. If that is not your cap, call set_montage first."
+    )

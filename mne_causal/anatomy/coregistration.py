@@ -9,7 +9,7 @@ from mne.transforms import apply_trans
 
 from .._checks import listing
 from .._log import Log
-from .caps import egi_landmarks, find_cap, ten_five_positions
+from .caps import egi_landmarks, find_cap, guessed_cap_message, ten_five_positions
 from .template_head import CENTRE, mri_to_head, shells, template_fiducials, unit
 
 _FEWEST_POINTS = 6
@@ -57,12 +57,7 @@ def place_template(info: mne.Info, log: Log) -> Placement:
         fitted = _fit_head_shape(info, given[:0], log) if has_meg else mri_to_head()
         return Placement(fitted, named)
     if cap := find_cap(names):
-        log.warn(
-            "cap",
-            f"The electrodes have no positions, so those of MNE's {cap[0]!r} montage "
-            "were taken, which has these names. If that is not your cap, call "
-            "set_montage first.",
-        )
+        log.warn("cap", guessed_cap_message(cap[0]))
         return place_template(cap[1], log)
     raise ValueError(
         f"The EEG channels {listing(names, 5)} have no positions in three dimensions, "

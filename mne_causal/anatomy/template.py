@@ -136,13 +136,16 @@ def _fingerprint(info: mne.Info, placement: Placement, spacing: float) -> bytes:
 
 @functools.lru_cache(2)
 def _grid(spacing: float) -> mne.SourceSpaces:
+    from ..signals.volumes import as_volume_space  # loading MNE's class is slow
+
     skull = shells()["inner skull"]
     surface = mne.surface.complete_surface_info(
         dict(rr=1e3 * skull.points, tris=skull.triangles), verbose=False
     )
-    return mne.setup_volume_source_space(
+    grid = mne.setup_volume_source_space(
         pos=1e3 * spacing, surface=surface, mindist=1e3 * _SKULL_MARGIN, mri=None
     )
+    return as_volume_space(grid)  # so that MNE can export and draw it, in MNI space
 
 
 def _compute(info: mne.Info, placement: Placement, spacing: float) -> mne.Forward:

@@ -18,8 +18,8 @@ from ..anatomy.template import template_forward
 from ..results.interactions import Interactions
 from ..signals.extract import Signals, take_signals
 from ..signals.frozen import without_frozen_spans
+from ..signals.names import is_auxiliary
 from ..signals.picks import pick_channels
-from ..signals.prepare import is_auxiliary
 from ..signals.references import bipolar_channels, bipolar_message
 from ..signals.source_space import take_source_space
 from ..signals.trials import Channels

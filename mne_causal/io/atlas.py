@@ -14,6 +14,7 @@ from mne.transforms import apply_trans
 from .._checks import check_option, listing
 from ..signals.source_space import SourceSpace
 from .atlas_table import read_atlas_table
+from .freesurfer import implied_surface_to_scanner, surface_to_scanner
 from .text import existing_file
 
 _TO_MILLIMETRES = np.diag([1e3, 1e3, 1e3, 1.0])
@@ -27,7 +28,7 @@ class Atlas:
     path: Path
     codes: np.ndarray
     affine: np.ndarray  # from voxels to millimetres of the frame
-    frame: str  # "mni", "scanner" or "surface"
+    frame: str  # "mni" or "scanner"
     subject: str | None
     subjects_dir: Any
 
@@ -44,13 +45,28 @@ class Atlas:
                 f"{self.path.name} is in the subject's MRI, but the forward was made "
                 "without one (trans=None). Make it with the subject's trans."
             )
-        if self.frame == "surface":
-            to_frame = _TO_MILLIMETRES
-        elif self.frame == "scanner":
-            to_frame = _surface_to_scanner(subject, self.subjects_dir)
+        if self.frame == "scanner":
+            to_frame = self._to_scanner(space, subject) @ _TO_MILLIMETRES
         else:
             to_frame = _TO_MILLIMETRES @ mri_to_mni(space, subject, self.subjects_dir)
         return np.linalg.inv(self.affine) @ to_frame
+
+    def _to_scanner(self, space: SourceSpace, subject: str | None) -> np.ndarray:
+        """Ask the source space, else the subject's T1, else the image's own grid."""
+        if (known := known_to_scanner(space)) is not None:
+            return known
+        folder = self.path.resolve().parent
+        if folder.name == "mri" and (folder / "T1.mgz").is_file():
+            return surface_to_scanner(read_image(folder / "T1.mgz"))
+        try:
+            t1 = _subject_file(subject, self.subjects_dir, "T1.mgz")
+        except FileNotFoundError:
+            implied = implied_surface_to_scanner(self.affine, self.codes.shape)
+            # A scanner's own image can be such a cube too, but with another centre.
+            if implied is None or self.path.suffix.lower() not in (".mgz", ".mgh"):
+                raise
+            return implied
+        return surface_to_scanner(read_image(t1))
 
     def codes_at(self, voxels: np.ndarray) -> np.ndarray:
         """Return the code nearest to each (fractional) voxel, 0 outside the image."""
@@ -100,7 +116,7 @@ def read_atlas(
         The FreeSurfer subject; by default that of the source space.
     subjects_dir : path-like | None
         The folder of subjects, for the subject's ``T1.mgz`` and ``talairach.xfm``. A
-        subject's own ``.mgz``, fsaverage and head models without an MRI need none.
+        subject's whole ``.mgz``, fsaverage and head models without an MRI need none.
 
     Returns
     -------
@@ -127,14 +143,11 @@ def read_atlas(
     image = read_image(path)
     codes = _codes(image, path)
     is_freesurfer = hasattr(image.header, "get_vox2ras_tkr")
-    if (space or ("subject" if is_freesurfer else "mni")) == "mni":
-        frame, affine = "mni", _affine(image, path)
-    elif is_freesurfer:
-        frame, affine = "surface", image.header.get_vox2ras_tkr()
-        if subject is None and path.resolve().parent.name == "mri":
-            subject = path.resolve().parents[1].name
-    else:
-        frame, affine = "scanner", _affine(image, path)
+    is_mni = space == "mni" or (space is None and not is_freesurfer)
+    frame, affine = "mni" if is_mni else "scanner", _affine(image, path)
+    in_subject = is_freesurfer and not is_mni and path.resolve().parent.name == "mri"
+    if subject is None and in_subject:
+        subject = path.resolve().parents[1].name
     atlas = Atlas(path, codes, np.array(affine, float), frame, subject, subjects_dir)
     present = set(np.unique(codes).tolist()) - {0}
     rows = _named_codes(table, path, is_freesurfer, present)
@@ -246,10 +259,11 @@ def mri_to_mni(
     return mne.read_talxfm(subject, subjects_dir, verbose=False)["trans"]
 
 
-def _surface_to_scanner(subject: str | None, subjects_dir: Any) -> np.ndarray:
-    header = read_image(_subject_file(subject, subjects_dir, "T1.mgz")).header
-    to_voxels = np.linalg.inv(header.get_vox2ras_tkr())
-    return header.get_vox2ras() @ to_voxels @ _TO_MILLIMETRES
+def known_to_scanner(space: SourceSpace) -> np.ndarray | None:
+    """Return the transform from its MRI to the scanner's millimetres, if it has one."""
+    if space.mri_to_scanner is not None:
+        return _TO_MILLIMETRES @ space.mri_to_scanner @ np.linalg.inv(_TO_MILLIMETRES)
+    return np.eye(4) if space.subject == "fsaverage" else None
 
 
 def _subject_file(subject: str | None, subjects_dir: Any, name: str) -> Path:

@@ -11,31 +11,10 @@ from .._checks import listing
 from .._docs import fill_doc
 from .._log import Log, logged
 from ..signals.positions import standard_positions
+from .fieldtrip_types import channel_types
 from .matlab import read_structure, strings
 from .text import existing_file
 
-_TYPES = dict(
-    megmag="mag",
-    megplanar="grad",
-    meggrad="mag",  # as MNE types axial gradiometers
-    megaxial="mag",
-    megref="ref_meg",
-    refmag="ref_meg",
-    refgrad="ref_meg",
-    eeg="eeg",
-    ecog="ecog",
-    seeg="seeg",
-    eog="eog",
-    ecg="ecg",
-    emg="emg",
-    trigger="stim",
-)
-_NAMED_TYPES = {
-    r"sti(m|\b|\d)": "stim",
-    "[hv]?eog": "eog",
-    "e[ck]g": "ecg",
-    "emg": "emg",
-}
 _METRES = dict(m=1.0, dm=0.1, cm=0.01, mm=0.001)
 _NOSE_ALONG_X = ("ctf", "4d", "bti", "als", "eeglab", "yokogawa")
 
@@ -57,7 +36,8 @@ def read_fieldtrip(
     info : mne.Info | None
         The recording's own description, matched by channel name. Without it, types and
         positions come from the structure's ``grad``, ``elec`` and ``hdr``, which is
-        enough for maps but not for source reconstruction of MEG.
+        enough for maps but not for source reconstruction of MEG. A channel without a
+        type is judged by its name, or else typed like the other electrodes.
     variable : str | None
         The structure to read, if the file holds several.
     %(verbose)s
@@ -92,7 +72,7 @@ def read_fieldtrip(
         trials, times = _trials(data, len(names), str(path))
         sfreq = _rate(data, times, str(path))
         if info is None:
-            info = _describe_channels(data, names, sfreq)
+            info = _describe_channels(data, names, sfreq, log)
         else:
             info, rows = _match_info(info, names, sfreq, log)
             trials = [trial[rows] for trial in trials]
@@ -160,51 +140,39 @@ def _rate(data: dict[str, Any], times: list[np.ndarray], where: str) -> float:
     return stated if abs(stated * step - 1) < 1e-3 else float(f"{1 / step:.10g}")
 
 
-def _describe_channels(data: dict[str, Any], names: list[str], sfreq: float) -> Any:
+def _describe_channels(
+    data: dict[str, Any], names: list[str], sfreq: float, log: Log
+) -> mne.Info:
     if len(set(names)) < len(names):
         raise ValueError(
             f"The labels {listing(names)} repeat; give each channel its own."
         )
-    types: dict[str, str] = {}
+    types = dict(zip(names, channel_types(data, names, log)))
     places: dict[str, np.ndarray] = {}
-    for field, default in (("hdr", None), ("grad", "mag"), ("elec", "eeg")):
+    for field in ("hdr", "grad", "elec"):
         sensors = data.get(field)
-        if not isinstance(sensors, dict) or "label" not in sensors:
-            continue
-        labels = strings(sensors["label"])
-        kinds = strings(sensors.get("chantype", [""] * len(labels)))
-        for label, kind in zip(labels, kinds):
-            if known := _TYPES.get(kind.lower(), default):
-                types[label] = known
-        places |= _positions(sensors, labels)
-    unknown = "misc" if any(name in types for name in names) else "eeg"
-    for name in set(names) - set(types):
-        named = [
-            kind for start, kind in _NAMED_TYPES.items() if re.match(start, name, re.I)
-        ]
-        types[name] = (
-            named[0] if named else "eeg" if name.upper().startswith("EEG") else unknown
-        )
-    info = mne.create_info(names, sfreq, [types[name] for name in names])
+        if isinstance(sensors, dict) and "label" in sensors:
+            places |= _positions(sensors, types)
+    info = mne.create_info(names, sfreq, list(types.values()))
     for channel in info["chs"]:
         if channel["ch_name"] in places:
             channel["loc"][:3] = places[channel["ch_name"]]
     return info
 
 
-def _positions(sensors: dict[str, Any], labels: list[str]) -> dict[str, np.ndarray]:
+def _positions(sensors: dict[str, Any], types: dict[str, str]) -> dict[str, np.ndarray]:
     """Return positions in metres, with x to the right and y to the nose."""
+    labels = strings(sensors["label"])
+    kinds = [types.get(label, "eeg") for label in labels]
     key = next((key for key in ("chanpos", "elecpos", "pnt") if key in sensors), None)
     if key is None or np.size(sensors[key]) != 3 * len(labels):
         return {}
     positions = np.array(sensors[key], dtype=float).reshape(-1, 3)
     scale = _METRES.get(str(sensors.get("unit")))
     system = str(sensors.get("coordsys", sensors.get("type", ""))).lower()
-    if (
-        scale is None
-        or "coordsys" not in sensors
-        and np.isfinite(standard_positions(labels)).all()
-    ):
+    is_named = np.isfinite(standard_positions(labels, kinds)).all(axis=1)
+    is_named |= np.isin(kinds, ["eog", "ecg", "emg"])
+    if scale is None or "coordsys" not in sensors and is_named.all():
         return {}  # standard names are a safer guide than axes that must be guessed
     if system.startswith(_NOSE_ALONG_X):
         positions = positions[:, [1, 0, 2]] * [-1, 1, 1]

@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import check_pairs, index_of, listing
 from .._log import Log
 from ..signals.extract import Signals
-from ..signals.positions import sensor_positions, standard_positions
+from ..signals.positions import known_positions
 from ..signals.trials import Channels
 
 _FAR = 0.05  # metres
@@ -52,17 +52,10 @@ def active_pairs(
     return chosen
 
 
-def _positions(channels: Channels) -> np.ndarray:
-    positions = sensor_positions(channels.info)
-    unknown = np.isnan(positions).any(axis=1)
-    positions[unknown] = standard_positions(channels.names)[unknown]
-    return positions
-
-
 def _nearest(fast: Signals, slow: Signals, log: Log) -> list[tuple[int, int]]:
     places = []
     for side, signals in dict(fast=fast, slow=slow).items():
-        places.append(_positions(signals.channels)[signals.active])
+        places.append(known_positions(signals.channels.info)[signals.active])
         known = np.isfinite(places[-1]).all(axis=1)
         if not known.any() or not places[-1][known, 2].any():
             raise ValueError(
@@ -99,7 +92,7 @@ def joint_channels(fast: Channels, slow: Channels, log: Log) -> Channels:
         )
     types = fast.info.get_channel_types() + slow.info.get_channel_types()
     info = mne.create_info(names, slow.sfreq, types)
-    positions = np.vstack([_positions(fast), _positions(slow)])
+    positions = np.vstack([known_positions(fast.info), known_positions(slow.info)])
     for channel, position in zip(info["chs"], positions):
         channel["loc"][:3] = position
     return Channels(names, slow.sfreq, info)

@@ -56,7 +56,7 @@ class Interactions(SpatialFilters, kind="interactions"):
         """The topographies, ``[pair, end, sensor]``, of arbitrary size and sign."""
         return self._patterns.copy()
 
-    def apply(self, inst: Any) -> Any:
+    def apply(self, inst: Any, *, as_data: bool = False) -> Any:
         """Return the signals of both ends of each pair.
 
         The pairs were chosen for their interaction, so test them further only on other
@@ -66,19 +66,22 @@ class Interactions(SpatialFilters, kind="interactions"):
         ----------
         inst : Raw | Epochs | list | generator
             Data of the same sensors, cleaned in the same way. It is not changed.
+        as_data : bool
+            Whether to type the channels ``"seeg"``, so that MNE's own methods work
+            without ``picks="all"``. The values are the same, but MNE labels them volts.
 
         Returns
         -------
         Raw | Epochs | list
             Of the type given, with the channels :attr:`ch_names`. Their sizes and signs
-            are arbitrary. MNE's own methods need ``picks="all"`` for these channels.
+            are arbitrary.
         """
         if not len(self):
             raise ValueError(
                 "No interaction was found, so there are no signals to extract. For "
                 "regions of your own choice, use make_virtual_channels."
             )
-        return super().apply(inst)
+        return super().apply(inst, as_data=as_data)
 
     def to_data_frame(self) -> "pd.DataFrame":
         """Return a table with a row for each pair.

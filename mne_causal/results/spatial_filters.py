@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._docs import fill_doc
-from ..signals.virtual import mix_channels
+from ..signals.virtual import as_data_channels, mix_channels
 from .base import Result
 
 
@@ -26,7 +26,7 @@ class SpatialFilters(Result):
         """The filters, indexed ``[channel, sensor]``."""
         return self._weights.copy()
 
-    def apply(self, inst: Any) -> Any:
+    def apply(self, inst: Any, *, as_data: bool = False) -> Any:
         """Return the sources' signals, with the annotations, events and metadata.
 
         Parameters
@@ -34,16 +34,19 @@ class SpatialFilters(Result):
         inst : Raw | Epochs | list | generator
             Data of the same sensors, cleaned in the same way. It is not changed, and a
             Raw need not be loaded.
+        as_data : bool
+            Whether to type the channels ``"seeg"``, so that MNE's own methods work
+            without ``picks="all"``. The values are the same, but MNE labels them volts.
 
         Returns
         -------
         Raw | Epochs | list
-            Of the type given. MNE's ``plot``, ``filter``, ``average`` and
-            ``compute_psd`` need ``picks="all"`` for these channels.
+            Of the type given.
         """
         if isinstance(inst, list | tuple | Iterator) and not hasattr(inst, "info"):
-            return [self.apply(item) for item in inst]
-        return mix_channels(inst, self.sensor_names, self._weights, self.info)
+            return [self.apply(item, as_data=as_data) for item in inst]
+        info = as_data_channels(self.info) if as_data else self.info
+        return mix_channels(inst, self._sensors, self._weights, info)
 
 
 class MVARICA(SpatialFilters, kind="mvarica"):

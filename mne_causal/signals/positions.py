@@ -1,37 +1,18 @@
 """Sensor positions, from the data or from standard electrode names."""
 
 import functools
-import re
-from typing import Any
+from collections.abc import Sequence
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
+
+from .names import UNTYPED, plain_name, scalp_sites, usual_name
+
+__all__ = ["plain_name", "usual_name"]
 
 DEPTH_TYPES = ("seeg", "dbs", "dipole")  # which lie on no surface
-_DECORATION = re.compile(r"^eeg[ _-]+|-(ref|le|avg)$")
-_EAR = re.compile(r"(?<![am][12])-([am][12])$")
-
-
-def plain_name(name: str) -> str:
-    """Strip case, trailing dots, an ``EEG`` prefix and a reference suffix."""
-    return _EAR.sub("", _DECORATION.sub("", name.strip().lower())).rstrip(". ")
-
-
-def ear_of(name: str) -> str | None:
-    """Return the ear or mastoid that a name such as "C3-A2" gives as its reference."""
-    found = _EAR.search(name.strip().lower())
-    return found[1] if found else None
-
-
-@functools.cache
-def _standard_names() -> dict[str, str]:
-    names = mne.channels.make_standard_montage("colin27_1005").ch_names
-    return {name.lower(): name for name in names}
-
-
-def usual_name(name: str) -> str:
-    """Return a 10-05 name as it is usually spelled, and any other as it is."""
-    return name if ear_of(name) else _standard_names().get(plain_name(name), name)
+HEAD_CENTRE = np.array([0.0, 0.015, 0.045])  # of a typical head, in head coordinates
 
 
 @functools.cache
@@ -42,17 +23,56 @@ def _standard_positions() -> dict[str, np.ndarray]:
     return {ch["ch_name"].lower(): ch["loc"][:3] for ch in info["chs"]}
 
 
-def standard_positions(names: list[str]) -> np.ndarray:
-    """Return 10-05 positions in head coordinates, NaN for unknown names."""
-    known, unknown = _standard_positions(), np.full(3, np.nan)
-    return np.array([known.get(plain_name(name), unknown) for name in names])
+def may_lie_on_scalp(kinds: Sequence[str]) -> np.ndarray:
+    """Mark the channel types whose place a name may give."""
+    return np.array(
+        [k in (*UNTYPED, "csd") or k.startswith(("fnirs", "hb")) for k in kinds], bool
+    )
 
 
-def sensor_positions(info: Any) -> np.ndarray:
+def standard_positions(
+    names: Sequence[str], kinds: Sequence[str] | None = None
+) -> np.ndarray:
+    """Return 10-05 positions in head coordinates, NaN where names or types give none.
+
+    A bipolar channel lies on the scalp halfway between its electrodes.
+    """
+    known, positions = _standard_positions(), np.full((len(names), 3), np.nan)
+    rows = np.flatnonzero(may_lie_on_scalp(kinds or ["eeg"] * len(names))).tolist()
+    for row, sites in zip(rows, scalp_sites([names[row] for row in rows])):
+        if sites:
+            positions[row] = _halfway(np.array([known[site] for site in sites]))
+    return positions
+
+
+def _halfway(ends: np.ndarray) -> np.ndarray:
+    if len(ends) == 1:
+        return ends[0]
+    spokes = ends - HEAD_CENTRE
+    middle, radius = spokes.mean(axis=0), np.linalg.norm(spokes, axis=1).mean()
+    if np.linalg.norm(middle) < 0.5 * radius:  # opposite sides: pass over the top
+        middle[2] = np.sqrt(radius**2 - middle[:2] @ middle[:2])
+    return HEAD_CENTRE + radius * middle / np.linalg.norm(middle)
+
+
+def sensor_positions(info: mne.Info) -> np.ndarray:
     """Return the positions in ``info`` in head coordinates, NaN where it has none."""
     positions = np.array([ch["loc"][:3] for ch in info["chs"]])
     positions[~positions.any(axis=1)] = np.nan
     if info["dev_head_t"] is not None:
         meg = np.isin(info.get_channel_types(), ["mag", "grad"])
         positions[meg] = mne.transforms.apply_trans(info["dev_head_t"], positions[meg])
+    return positions
+
+
+def known_positions(info: mne.Info) -> np.ndarray:
+    """Return the positions in ``info``, and where it has none, those of the names."""
+    positions = sensor_positions(info)
+    named = standard_positions(info["ch_names"], info.get_channel_types())
+    missing = np.isnan(positions).any(axis=1)
+    # set_bipolar_reference leaves each channel at its anode, which several may share.
+    bipolar = [ch["coil_type"] == FIFF.FIFFV_COIL_EEG_BIPOLAR for ch in info["chs"]]
+    if all(bipolar) and np.isfinite(named).all():
+        return named
+    positions[missing] = named[missing]
     return positions

@@ -1,6 +1,5 @@
 """Get a recording, as it comes from a file, ready for an unattended analysis."""
 
-import re
 from typing import Any
 
 import mne
@@ -11,24 +10,15 @@ from .._log import Log
 from .bandwidth import find_passband
 from .extract import take_signals
 from .frozen import SHORTEST, frozen_spans
+from .names import auxiliary_channels
 from .picks import pick_channels
 from .positions import sensor_positions, standard_positions
 from .spans import time_bounds
 
-# Formats such as EDF type every channel as EEG, so names have to tell them apart.
-_NOT_BRAIN = re.compile(
-    r"(?<![a-z])([hvlr]?eog|e[ck]g|emg|resp|respiration|temperature|event|marker|"
-    r"status|trig|trigger|s[ap]o2|pleth|pulse|photic|snore|airflow|thorax|abdomen|"
-    r"gsr|(acc|gyro)[ _-]?[xyz]|accel\w*|gyro\w*|aux|exg)(?![a-z])",
-    re.IGNORECASE,
-)
-# Among implanted electrodes and regions, these may stand for parts of the brain.
-_NOT_SCALP = re.compile(
-    r"(?<![a-z])(temp|flow|thor|abdo?|chin|eda|erg|loc|roc)(?![a-z])", re.IGNORECASE
-)
 _FAST_RATE = 350.0  # above it, a model's lags span too little of a theta cycle
 _TARGET_RATE = 200.0
 _DRIFT_CUTOFF = 0.5
+_MOSTLY_A_CAP = 0.6  # with fewer standard names, the others are electrodes too
 
 
 def prepare_recording(
@@ -80,15 +70,17 @@ def _pick_brain_channels(raw: Any, picks: list[str] | None, steps: list[str]) ->
     names = [raw.ch_names[index] for index in pick_channels(raw.info, picks)]
     by_name = picks is not None and set(picks) <= set(raw.ch_names)
     if not by_name:
-        types = dict(zip(raw.ch_names, raw.get_channel_types()))
-        names = [n for n in names if not is_auxiliary(n, types[n])] or names
+        unfit = auxiliary_channels(names, raw.get_channel_types(names))
+        names = [name for name in names if name not in unfit] or names
     raw, everything = raw.copy(), raw.ch_names
     raw.pick(names, verbose=False)
+    types = raw.get_channel_types()
     has_position = np.isfinite(sensor_positions(raw.info)).all(axis=1)
-    is_standard = np.isfinite(standard_positions(names)).all(axis=1)
-    # On a cap with standard names, the few other inputs are not on the scalp.
-    if is_standard.mean() >= 0.6 and not by_name:
-        raw.pick(np.flatnonzero(has_position | is_standard), verbose=False)
+    is_standard = np.isfinite(standard_positions(names, types)).all(axis=1)
+    is_eeg = np.isin(types, "eeg")
+    # On a cap with standard names, the few other EEG inputs are not on the scalp.
+    if not by_name and is_eeg.any() and is_standard[is_eeg].mean() >= _MOSTLY_A_CAP:
+        raw.pick(np.flatnonzero(has_position | is_standard | ~is_eeg), verbose=False)
     steps.append(f"Analysed {len(raw.ch_names)} of {len(everything)} channels.")
     left_out = [name for name in everything if name not in raw.ch_names]
     if left_out and picks is None:
@@ -96,11 +88,6 @@ def _pick_brain_channels(raw: Any, picks: list[str] | None, steps: list[str]) ->
     if count := int((is_standard & ~has_position).sum()):
         steps.append(f"Took standard 10-05 positions for {count} channels, by name.")
     return raw
-
-
-def is_auxiliary(name: str, kind: str) -> bool:
-    """Tell whether a channel's name says that it does not record the brain."""
-    return bool(_NOT_BRAIN.search(name) or (kind == "eeg" and _NOT_SCALP.search(name)))
 
 
 def _mark_padding(raw: Any, steps: list[str]) -> None:

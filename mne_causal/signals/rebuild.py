@@ -36,7 +36,12 @@ def make_source_estimate(
             "Use to_evoked() for sensors; for brain regions, pass regions."
         )
     parts, vertices = space["parts"], space["vertices"]
-    return source_estimate_types()[space["kind"]](
+    wrap = source_estimate_types()[space["kind"]]
+    if space.get("is_discrete"):
+        from .volumes import GridSourceEstimate  # loading MNE's class is slow
+
+        wrap = GridSourceEstimate
+    return wrap(
         data[np.lexsort((vertices, parts))],
         [np.sort(vertices[parts == part]) for part in range(space["n_parts"])],
         tmin=tmin,

@@ -27,6 +27,8 @@ class SourceSpace:
     in_head: bool
     mri_to_head: np.ndarray | None
     electrodes: np.ndarray | None = None  # those of the forward, in head coordinates
+    mri_to_scanner: np.ndarray | None = None  # which volumes made from an MRI know
+    is_discrete: bool = False  # as MNE calls any volume without an MRI
 
     def head_points(self, what: str) -> np.ndarray:
         """Return the points in head coordinates, which ``what`` needs."""
@@ -68,6 +70,7 @@ class SourceSpace:
             n_parts=len(self.part_names),
             parts=self.parts,
             vertices=self.vertices,
+            is_discrete=self.is_discrete,
         )
 
     def state(self) -> dict[str, Any]:
@@ -119,6 +122,7 @@ def take_source_space(src: Any) -> SourceSpace:
     kind = "volume" if src.kind == "discrete" else src.kind
     names = [] if kind == "volume" else ["lh", "rh"]
     names += [part.get("seg_name") or "volume" for part in list(src)[len(names) :]]
+    to_scanner = src[-1].get("mri_ras_t")
     return SourceSpace(
         kind,
         src[0].get("subject_his_id") or None,
@@ -129,4 +133,6 @@ def take_source_space(src: Any) -> SourceSpace:
         in_head,
         transform,
         electrodes,
+        to_scanner and np.array(to_scanner["trans"], float),
+        src.kind == "discrete",
     )

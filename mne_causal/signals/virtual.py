@@ -11,6 +11,7 @@ from .._checks import listing
 from .._runtime import progress
 from .._segments import chunk_bounds
 from .rebuild import raw_like
+from .references import require_same_fields
 from .source_space import SourceSpace
 
 _INHERITED = ("sfreq", "highpass", "lowpass", "line_freq", "meas_date", "subject_info")
@@ -35,6 +36,25 @@ def region_info(
     return mne.Info(dict(info) | dict(dig=dig))
 
 
+def as_data_channels(info: mne.Info) -> mne.Info:
+    """Return a copy typed as depth electrodes, which MNE's methods pick by default."""
+    info = info.copy()
+    for channel in info["chs"]:
+        channel["kind"] = FIFF.FIFFV_SEEG_CH  # the unit still tells a dipole
+    return info
+
+
+def are_dipoles(info: mne.Info) -> np.ndarray:
+    """Mark the channels that stand for places in the brain, however they are typed."""
+    return np.array(
+        [
+            ch["kind"] == FIFF.FIFFV_DIPOLE_WAVE
+            or (ch["kind"] == FIFF.FIFFV_SEEG_CH and ch["unit"] == FIFF.FIFF_UNIT_AM)
+            for ch in info["chs"]
+        ]
+    )
+
+
 def inherit_info(info: Any, like: Any) -> Any:
     """Return the channels of ``info`` with the rate, filters and date of ``like``."""
     inherited = {key: like[key] for key in _INHERITED}
@@ -56,10 +76,13 @@ def epochs_like(epochs: Any, data: np.ndarray, info: Any) -> Any:
     return result
 
 
-def mix_channels(inst: Any, sensors: list[str], weights: np.ndarray, info: Any) -> Any:
-    """Return ``weights @ inst[sensors]`` as Raw or Epochs of ``info``'s channels."""
+def mix_channels(
+    inst: Any, made_for: mne.Info, weights: np.ndarray, info: mne.Info
+) -> Any:
+    """Return ``weights`` times the sensors of ``made_for``, as channels of ``info``."""
     if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
         raise TypeError(f"Filters apply to Raw or Epochs; got {type(inst).__name__}.")
+    sensors = made_for["ch_names"]
     place = {name: index for index, name in enumerate(inst.ch_names)}
     unusable = [n for n in sensors if n not in place or n in inst.info["bads"]]
     if unusable:
@@ -67,6 +90,7 @@ def mix_channels(inst: Any, sensors: list[str], weights: np.ndarray, info: Any) 
             f"The filters use {listing(unusable)}, which this data lacks or marks as "
             "bad. Make them from data in which those channels are marked bad too."
         )
+    require_same_fields(inst.info, "this data", made_for, "the filters", sensors)
     picks = np.array([place[name] for name in sensors])
     with mne.use_log_level("error"):
         info = inherit_info(info, inst.info)

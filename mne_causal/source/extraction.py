@@ -15,7 +15,7 @@ from ..anatomy.regions import atlases_in, locate_regions
 from ..signals.extract import RECTIFIED
 from ..signals.rebuild import raw_like
 from ..signals.source_space import take_source_space
-from ..signals.virtual import epochs_like, inherit_info, region_info
+from ..signals.virtual import as_data_channels, epochs_like, inherit_info, region_info
 from .leakage import orthogonalizer, warn_of_leakage
 
 _HELD_VALUES = 2**25  # 256 MiB of a generator's first trials fix the weights
@@ -30,6 +30,7 @@ def extract_regions(
     like: Any = None,
     radius: float = 0.02,
     orthogonalize: bool = False,
+    as_data: bool = False,
     verbose: bool | str | int | None = None,
 ) -> Any:
     """Reduce source estimates to one signal per region, as Raw or Epochs.
@@ -49,6 +50,9 @@ def extract_regions(
     %(radius)s
     orthogonalize : bool
         Whether to remove the regions' correlation at lag zero, symmetrically.
+    as_data : bool
+        Whether to type the channels ``"seeg"``, so that MNE's own methods work
+        without ``picks="all"``. The values are the same, but MNE labels them volts.
     %(verbose)s
 
     Returns
@@ -103,6 +107,7 @@ def extract_regions(
         centres = np.array([space.points[m].mean(axis=0) for m in members.values()])
         info = region_info(list(rows), centres, space, float(f"{first.sfreq:.13g}"))
         with_mni_positions(info, head_to_mni(space, atlases_in(regions)))
+        info = as_data_channels(info) if as_data else info
         with mne.use_log_level("error"):
             return _wrap(data, info, first.tmin, is_many, like)
 

@@ -14,6 +14,7 @@ from ..signals.references import (
     bipolar_channels,
     bipolar_message,
     has_two_ear_references,
+    require_same_fields,
 )
 from ..signals.trials import containers
 from .covariance import Covariance
@@ -52,6 +53,9 @@ def usable_sensors(
             f"the forward ({listing(forward.ch_names, 4)}), the baseline and "
             "noise_cov. Make the forward from this recording's info."
         )
+    for item in items:
+        what = "one of the recordings" if len(items) > 1 else "the data"
+        require_same_fields(item.info, what, forward["info"], "the forward", names)
     if len(names) < len(picked):
         log.note(
             "sensors",

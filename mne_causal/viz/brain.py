@@ -11,6 +11,7 @@ from scipy.spatial import ConvexHull
 from .._checks import listing
 from ..signals.positions import DEPTH_TYPES, sensor_positions
 from ..signals.trials import Channels
+from ..signals.virtual import are_dipoles
 from .geometry import Geometry, NoPositions
 
 _TYPICAL_CENTRE, _TYPICAL_RADII = [0.0, 0.01, 0.05], [0.07, 0.087, 0.062]
@@ -59,7 +60,7 @@ def project_brain(channels: Channels) -> list[Geometry]:
             "extract_regions, or use plot() or plot_circle(), which need none."
         )
     mni = np.array([channel["loc"][9:] for channel in info["chs"]])
-    is_dipole = np.isin(info.get_channel_types(), "dipole")
+    is_dipole = are_dipoles(info)
     if is_dipole.all() and np.isfinite(mni).all() and mni.any():
         return brain_views(mni, None)
     return brain_views(

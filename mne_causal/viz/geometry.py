@@ -3,15 +3,18 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import mne
 import numpy as np
 
 from .._checks import listing
+from .._log import logged
+from ..anatomy.caps import find_cap, guessed_cap_message
 from ..io.layout import read_layout
-from ..signals.positions import plain_name, sensor_positions, standard_positions
+from ..signals.names import UNTYPED, plain_name
+from ..signals.positions import HEAD_CENTRE, known_positions, sensor_positions
 from ..signals.trials import Channels
 
 HEAD_RADIUS = 0.095
-_TYPICAL_CENTRE = np.array([0.0, 0.015, 0.045])  # in head coordinates
 
 
 class NoPositions(ValueError):
@@ -54,21 +57,33 @@ def locate(channels: Channels, layout: Any) -> Geometry:
             "Vertices have no place on a scalp map. Use plot() or plot_circle(), "
             "to_stc() for maps, or reduce them to regions with extract_regions."
         )
-    positions = np.full((len(names), 3), np.nan)
-    if channels.info is not None:
-        positions = sensor_positions(channels.info)
+    info = channels.info or mne.create_info(names, channels.sfreq, "eeg")
+    positions = sensor_positions(info)
     known = np.isfinite(positions).all(axis=1)
     if known.sum() > 1 and not positions[known, 2].any():  # a flat probe or grid
         return Geometry(_fit_to_head(positions[:, :2]), on_head=False)
-    positions[~known] = standard_positions(names)[~known]
+    positions = known_positions(info)
     if np.isfinite(positions).all(axis=1).sum() < 2:
-        raise NoPositions(
-            f"The channels {listing(names)} have no positions and no standard 10-05 "
-            "names. Call set_montage on the data before the analysis or on the "
-            "result's info, pass layout=, or use plot() or plot_circle(), which need "
-            "none."
-        )
+        positions = _on_own_cap(info)
     return Geometry(_project(positions), on_head=True)
+
+
+def _on_own_cap(info: mne.Info) -> np.ndarray:
+    """Return the positions of the maker's cap that has these names."""
+    names, is_eeg = info["ch_names"], np.isin(info.get_channel_types(), UNTYPED)
+    cap = find_cap(np.array(names)[is_eeg].tolist())
+    if cap is None:
+        raise NoPositions(
+            f"The channels {listing(names)} have no positions, and are not scalp "
+            "electrodes with standard 10-05 names. Call set_montage on the data before "
+            "the analysis or on the result's info, pass layout=, or use plot() or "
+            "plot_circle(), which need none."
+        )
+    with logged(None) as log:
+        log.warn("cap", guessed_cap_message(cap[0]))
+    positions = np.full((len(names), 3), np.nan)
+    positions[is_eeg] = sensor_positions(cap[1])
+    return positions
 
 
 def _project(positions: np.ndarray) -> np.ndarray:
@@ -85,7 +100,7 @@ def _centre(positions: np.ndarray) -> np.ndarray:
     if len(known) < 12 or np.ptp(known, axis=0).min() < 0.06:
         # Too few to tell; but some formats centre positions on an exact sphere.
         on_sphere = np.ptp(np.linalg.norm(known, axis=1)) < 1e-4
-        return np.zeros(3) if on_sphere else _TYPICAL_CENTRE
+        return np.zeros(3) if on_sphere else HEAD_CENTRE
     design = np.c_[2 * known, np.ones(len(known))]
     return np.linalg.lstsq(design, (known**2).sum(axis=1))[0][:3]
 

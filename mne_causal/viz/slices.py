@@ -8,9 +8,11 @@ from mne.transforms import apply_trans
 from scipy.ndimage import map_coordinates
 from scipy.spatial import KDTree
 
-from ..io.atlas import read_image
+from ..io.atlas import known_to_scanner, read_image
+from ..io.freesurfer import implied_surface_to_scanner
 from ..io.text import existing_file
 from ..signals.picks import pick_named
+from ..signals.source_space import SourceSpace
 from .brain import VIEWS, label_sides
 from .common import finish, limits, literal, make_axes
 from .matrix import draw_matrix, matrix_size
@@ -34,7 +36,7 @@ def plot_slices(
         shown = np.sort(np.argsort(-power[peaks], kind="stable")[:_MOST_REGIONS])
     else:
         shown = pick_named(names, picks)
-    anatomy = None if mri is None else _read_anatomy(mri, space.has_mri)
+    anatomy = None if mri is None else _read_anatomy(mri, space)
     points, gaps = space.mri_points("A slice"), space.gaps
     tree, margin = KDTree(points), gaps.max() + (0 if mri is None else 0.012)
     box = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
@@ -46,7 +48,7 @@ def plot_slices(
             pixels = _plane(box, view.axes, peak)
             extent = tuple(box[:, view.axes].T.ravel())
             if anatomy is not None:
-                _draw_anatomy(ax, anatomy, pixels, extent)
+                _draw_anatomy(ax, *anatomy, pixels, extent)
             distances, nearest = tree.query(pixels)
             image = ax.imshow(
                 np.where(distances <= 0.75 * gaps[nearest], power[nearest], np.nan),
@@ -89,20 +91,27 @@ def _plane(box: np.ndarray, axes: list[int], through: np.ndarray) -> np.ndarray:
     return pixels
 
 
-def _read_anatomy(mri: Any, has_mri: bool) -> Any:
+def _read_anatomy(mri: Any, space: SourceSpace) -> tuple[np.ndarray, np.ndarray]:
+    """Return the image's values, and the transform from surface RAS to its voxels."""
     image = read_image(existing_file(mri))
-    if not has_mri or not hasattr(image.header, "get_vox2ras_tkr"):
+    to_scanner = None
+    if space.has_mri and hasattr(image.header, "get_vox2ras_tkr"):
+        to_scanner = known_to_scanner(space)
+        if to_scanner is None:
+            to_scanner = implied_surface_to_scanner(image.affine, image.shape)
+    if to_scanner is None:
         raise ValueError(
             f"mri must be the FreeSurfer T1.mgz that the forward was made with; got "
-            f"{mri}{'' if has_mri else ' for a forward without an MRI'}."
+            f"{mri}{'' if space.has_mri else ' for a forward without an MRI'}."
         )
-    return image
+    return np.asarray(image.dataobj), np.linalg.inv(image.affine) @ to_scanner
 
 
-def _draw_anatomy(ax: Axes, image: Any, pixels: np.ndarray, extent: Any) -> None:
-    to_voxels = np.linalg.inv(image.header.get_vox2ras_tkr())
+def _draw_anatomy(
+    ax: Axes, data: np.ndarray, to_voxels: np.ndarray, pixels: np.ndarray, extent: Any
+) -> None:
     voxels = np.moveaxis(apply_trans(to_voxels, 1e3 * pixels), -1, 0)
-    values = map_coordinates(np.asarray(image.dataobj), voxels, float, order=1)
+    values = map_coordinates(data, voxels, float, order=1)
     ax.imshow(values, origin="lower", extent=extent, cmap="gray")
 
 

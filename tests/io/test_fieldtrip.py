@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import mne
 import numpy as np
 import pytest
@@ -78,6 +80,49 @@ def test_ctf_axes_become_mne_axes(tmp_path):
         [[0, 0.09, 0.01], [-0.08, 0, 0.01]],
     )
     assert raw.get_channel_types() == ["eeg", "eeg", "eog"]
+
+
+def sensors(**kinds):
+    return dict(label=cells(list(kinds)), chantype=cells(list(kinds.values())))
+
+
+@pytest.mark.parametrize(
+    "fields, expected, named",
+    [
+        (dict(hdr=sensors(Fz="eeg")), dict(Fz="eeg", Cz="eeg", EMGleft="emg"), None),
+        (dict(hdr=sensors(a="eeg", b="unknown")), dict(a="eeg", b="eeg"), "'b'.*'eeg'"),
+        (dict(hdr=sensors(a="ecog")), dict(a="ecog", b="ecog"), "'b'.*'ecog'"),
+        (dict(hdr=sensors(a="eeg", b="lfp")), dict(a="eeg", b="seeg"), None),
+        (dict(hdr=sensors(a="unknown", b="heog")), dict(a="eeg", b="eog"), None),
+        (dict(hdr=sensors(a="eeg", b="nirs")), dict(a="eeg", b="misc"), "leave out"),
+        (dict(hdr=sensors(a="megmag", b="adc")), dict(a="mag", b="misc"), None),
+        (dict(hdr=sensors(a="megmag")), dict(a="mag", Cz="eeg", b="misc"), "'b'"),
+        (dict(hdr=sensors(EOG="seeg")), dict(EOG="seeg"), None),
+        *[
+            (
+                dict(hdr=sensors(a="eeg", b="eog", c="ecog"), elec=elec),
+                dict(a="eeg", b="eog", c="ecog"),
+                None,
+            )
+            for elec in (
+                dict(label=cells([*"abc"])),
+                sensors(a="eeg", b="eeg", c="eeg"),
+            )
+        ],
+        (dict(elec=dict(label=cells(["a", "VEOG"]))), dict(a="eeg", VEOG="eog"), None),
+    ],
+)
+def test_channels_are_kept_or_named(tmp_path, fields, expected, named):
+    data = structure([50], names=list(expected), **fields)
+    with pytest.warns(RuntimeWarning, match=named) if named else nullcontext():
+        raw = read(tmp_path, dict(data=data))
+    assert raw.get_channel_types() == list(expected.values())
+
+
+def test_depth_electrodes_keep_their_positions_whatever_their_names(tmp_path):
+    elec = sensors(F1="seeg", F2="seeg") | dict(chanpos=np.eye(3)[:2], unit="cm")
+    raw = read(tmp_path, dict(data=structure([50], names=["F1", "F2"], elec=elec)))
+    assert_allclose(raw.info["chs"][1]["loc"][:3], [0, 0.01, 0])
 
 
 def test_other_contents_are_explained(tmp_path):
