@@ -102,6 +102,11 @@ def test_auxiliary_inputs_are_left_out():
     assert prepare_recording(recording(brain + others))[0].ch_names == brain
 
 
+def test_a_channel_from_ear_to_ear_stays_on_the_head():
+    across, front, top = places(recording(["FT9-FT10", "Fz", "Cz"]).info)
+    assert abs(across[0]) < 0.005 and top[1] < across[1] < front[1]
+
+
 @pytest.mark.parametrize("form", ["{}-{}", "EEG {}-{}", "{} - {}", "{}-{}-0", "mne"])
 def test_bipolar_channels_lie_between_their_electrodes(form):
     anodes, cathodes = map(list, zip(*(name.split("-") for name in BANANA)))

@@ -122,19 +122,25 @@ def _under_headings(
 def _body(rows: list[Row], place: int, path: Path) -> list[Row]:
     """Return the rows with a code, and refuse others that seem meant to have one."""
     body = [row for row in rows if _code(row[1], place) is not None]
-    titles = [cells for line, cells in rows if line < body[0][0]]
+    first = [cells for line, cells in rows if line < body[0][0]]
     width = min(len(cells) for _, cells in body)
     for line, cells in rows:
         if _code(cells, place) is None and len(cells) >= width:
-            is_title = cells in titles and not re.fullmatch(
-                r"[\d ,.']{2,}", cells[place]
-            )
+            is_title = cells in first and not _is_like_data(cells, place)
             if not is_title and any(cells[1:]):
                 raise ValueError(
                     f"Line {line} of {path} has {cells[place]!r} where the others have "
                     "a code. Make it a plain whole number, or start the line with #."
                 )
     return body
+
+
+def _is_like_data(cells: list[str], place: int) -> bool:
+    """Tell a first row whose code is spoilt or missing from a title or a heading."""
+    is_missing = re.fullmatch(
+        r"|nan?|n/a|inf|#.+[!?]|#n/a", cells[place], re.IGNORECASE
+    )
+    return bool(re.search(r"\d{2}", cells[place]) or (is_missing and cells[0]))
 
 
 def _code(cells: list[str], place: int) -> int | None:
@@ -201,6 +207,6 @@ def _xml_rows(path: Path) -> list[Row]:
     rows = []
     for number, label in enumerate(root.iter("label"), 1):
         code = as_number((label.get("index") or label.findtext("index") or "").strip())
-        name = (label.findtext("name") or label.text or "").strip()
+        name = " ".join((label.findtext("name") or label.text or "").split())
         rows.append((number, ["" if code is None else f"{code + shift:.0f}", name]))
     return rows

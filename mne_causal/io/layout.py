@@ -10,9 +10,11 @@ import numpy as np
 
 from .._checks import listing
 from .matlab import read_structure, strings
-from .text import Row, as_number, existing_file, read_table
+from .text import Row, Table, as_number, existing_file, read_table
 
 _NOT_CHANNELS = ("COMNT", "SCALE")
+_COLUMNS = ("number", "x", "y", "width", "height", "name")
+_HEADINGS = {word: word for word in _COLUMNS[1:]} | dict(label="name")
 
 
 class Layout(NamedTuple):
@@ -62,7 +64,8 @@ def _from_text(path: Path) -> Layout:
     names: list[str] = []
     boxes = []
     is_mne = path.suffix.lower() == ".lout"
-    rows = [(line, list(filter(None, row))) for line, row in read_table(path).rows]
+    table = read_table(path)
+    rows = [(line, list(filter(None, row))) for line, row in _in_usual_order(table)]
     for line, cells in _without_row_numbers(rows):
         cells = cells if len(cells) > 5 else " ".join(cells).split()
         numbers = [as_number(cell) for cell in cells[:5]]
@@ -78,6 +81,21 @@ def _from_text(path: Path) -> Layout:
     xy, sizes = np.hsplit(np.array(boxes, float).reshape(-1, 4), 2)
     # MNE gives a box's corner, and FieldTrip its centre.
     return _checked(names, xy + is_mne * sizes / 2, [], str(path))
+
+
+def _in_usual_order(table: Table) -> list[Row]:
+    """Arrange the columns by their headings, if these include x, y and the name."""
+    for start, (_, cells) in enumerate(table.rows):
+        found = {_HEADINGS.get(cell.lower()): i for i, cell in enumerate(cells)}
+        body = [row for row in table.rows[start + 1 :] if row[1] != cells]
+        if {"x", "y", "name"} <= set(found) and all(
+            len(row) == len(cells) for _, row in body
+        ):
+            return [
+                (line, [row[found[key]] if key in found else "0" for key in _COLUMNS])
+                for line, row in body
+            ]
+    return table.rows
 
 
 def _without_row_numbers(rows: list[Row]) -> list[Row]:

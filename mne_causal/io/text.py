@@ -18,6 +18,7 @@ _MARKS = {
 _LARGEST_FILE = 2**24
 COLOUR = r"#[0-9a-fA-F]{6}(?:[0-9a-fA-F]{2})?"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUOTED_CELL = re.compile(r'(?<![^,;\t\r\n])"[^"]*"(?![^,;\t\r\n])')
 # Where a mark is within such text, it is spaces that divide the columns.
 _SPACED = {
     ",": r"\d,\d+(?:[eE][-+]?\d+)? +[-+\u2212]?\d|^ *\d+ +[^\W\d]",
@@ -83,6 +84,8 @@ def read_table(path: Path) -> Table:
     lines, and otherwise spaces.
     """
     text = read_text(path).replace("\xa0", " ")
+    # A spreadsheet's cell may hold a line break.
+    text = _QUOTED_CELL.sub(lambda cell: re.sub(r"\s*[\r\n]\s*", " ", cell[0]), text)
     lines = {
         number: line.strip(" ")
         for number, line in enumerate(re.split("\r\n|\r|\n", text), 1)

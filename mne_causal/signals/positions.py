@@ -9,7 +9,7 @@ from mne.io.constants import FIFF
 
 from .names import UNTYPED, plain_name, scalp_sites, usual_name
 
-__all__ = ["plain_name", "usual_name"]
+__all__ = ["plain_name", "usual_name"]  # which the command line takes from here
 
 DEPTH_TYPES = ("seeg", "dbs", "dipole")  # which lie on no surface
 HEAD_CENTRE = np.array([0.0, 0.015, 0.045])  # of a typical head, in head coordinates
@@ -50,7 +50,7 @@ def _halfway(ends: np.ndarray) -> np.ndarray:
         return ends[0]
     spokes = ends - HEAD_CENTRE
     middle, radius = spokes.mean(axis=0), np.linalg.norm(spokes, axis=1).mean()
-    if np.linalg.norm(middle) < 0.5 * radius:  # opposite sides: pass over the top
+    if np.linalg.norm(middle[:2]) < radius / 2:  # as from ear to ear: over the top
         middle[2] = np.sqrt(radius**2 - middle[:2] @ middle[:2])
     return HEAD_CENTRE + radius * middle / np.linalg.norm(middle)
 

@@ -40,7 +40,9 @@ def as_data_channels(info: mne.Info) -> mne.Info:
     """Return a copy typed as depth electrodes, which MNE's methods pick by default."""
     info = info.copy()
     for channel in info["chs"]:
-        channel["kind"] = FIFF.FIFFV_SEEG_CH  # the unit still tells a dipole
+        if channel["kind"] == FIFF.FIFFV_DIPOLE_WAVE:  # so that figures still know it
+            channel["coil_type"] = FIFF.FIFFV_COIL_DIPOLE
+        channel["kind"] = FIFF.FIFFV_SEEG_CH
     return info
 
 
@@ -49,7 +51,7 @@ def are_dipoles(info: mne.Info) -> np.ndarray:
     return np.array(
         [
             ch["kind"] == FIFF.FIFFV_DIPOLE_WAVE
-            or (ch["kind"] == FIFF.FIFFV_SEEG_CH and ch["unit"] == FIFF.FIFF_UNIT_AM)
+            or ch["coil_type"] == FIFF.FIFFV_COIL_DIPOLE
             for ch in info["chs"]
         ]
     )

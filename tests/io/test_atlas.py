@@ -14,6 +14,7 @@ TABLES = dict(
     heading="My atlas\nindex;name;description\n1;Área 4 left;the motor strip\n"
     "2;Insula;\n5;Vermis 3;part of the cerebellum\n7;Absent;not in the image",
     gap="abbreviation,name,id\nAG,Área 4 left,1.0\nING,Insula,2.0\nV,Vermis 3,5.0\n",
+    broken='1,"Área 4\nleft"\n2,"Insula"\n5,Vermis 3\n',
     quoted='1 "Área 4 left"\n2 "Insula"\n5 "Vermis 3"\n',
 )
 
@@ -126,6 +127,7 @@ def test_xml_tables_and_repeated_names(image):
         ("0 A\n1 B\n4 C", "off by one"),
         ("1 A\n2 B\n2 C\n5 D", "Line 3.*second name"),
         ("1\n2\n5", "no name"),
+        ("A,n/a\nB,2\nC,5", "Line 1.*whole number"),
         ("1,A,5\n2,B,1\n5,C,2", "Two columns.*'code'"),
         ("A\t1\nB\t2\nC\t5,000", "Line 3.*whole number"),
         ("1,A,9\nx,B,8\n5,C,7", "Line 2"),

@@ -62,7 +62,8 @@ def test_as_data_suits_the_methods_of_mne(made):
     usual, virtual = filters.apply(raw), filters.apply(raw, as_data=True)
     assert usual.get_channel_types() == ["dipole"] * 2
     assert_array_equal(virtual.get_data(), usual.get_data())
-    assert mc.compute_granger(virtual).plot_arrows()
+    own, other = (mc.compute_granger(x).plot_arrows() for x in (usual, virtual))
+    assert_array_equal(*(f.axes[0].lines[0].get_xydata() for f in (own, other)))
     epochs = mne.make_fixed_length_epochs(virtual.filter(1, 40), 1.0, preload=True)
     assert epochs.average().ch_names == list(REGIONS)
     assert epochs.compute_psd().plot() and epochs.plot()
