@@ -140,7 +140,7 @@ def _is_like_data(cells: list[str], place: int) -> bool:
     is_missing = re.fullmatch(
         r"|nan?|n/a|inf|#.+[!?]|#n/a", cells[place], re.IGNORECASE
     )
-    return bool(re.search(r"\d{2}", cells[place]) or (is_missing and cells[0]))
+    return bool(re.search(r"\d{2}| \d$", cells[place]) or (is_missing and cells[0]))
 
 
 def _code(cells: list[str], place: int) -> int | None:

@@ -128,6 +128,7 @@ def test_xml_tables_and_repeated_names(image):
         ("1 A\n2 B\n2 C\n5 D", "Line 3.*second name"),
         ("1\n2\n5", "no name"),
         ("A,n/a\nB,2\nC,5", "Line 1.*whole number"),
+        ("A,about 1\nB,2\nC,5", "Line 1.*whole number"),
         ("1,A,5\n2,B,1\n5,C,2", "Two columns.*'code'"),
         ("A\t1\nB\t2\nC\t5,000", "Line 3.*whole number"),
         ("1,A,9\nx,B,8\n5,C,7", "Line 2"),
