@@ -137,7 +137,7 @@ def settle_search(
             curves, factor = search_orders(pooled, settings.max_order, settings.reach)
         except TooFewSamples:  # which each fit will explain
             return settings
-    order = int(np.argmin(curves[settings.order])) + 1
+    order = int(np.argmin(curves[str(settings.order)])) + 1
     if parts == "windows":
         order = order_of_strong_lags(factor, order, 2 * _STRONG)
     return replace(settings, least_order=order)
