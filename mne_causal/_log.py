@@ -11,6 +11,8 @@ from typing import Any
 import mne
 from mne.utils import logger
 
+from ._runtime import working
+
 
 @dataclass
 class Log:
@@ -60,7 +62,8 @@ def logged(verbose: bool | str | int | None) -> Iterator[Log]:
     """Run a public call at a log level, and end it with at most one warning."""
     log = Log()
     with mne.use_log_level(logger.level if verbose is None else verbose):
-        yield log
+        with working():
+            yield log
         for note in log.notes.values():
             logger.info(note)
         told = {t for topic, t in log.warnings.items() if topic.startswith("told ")}

@@ -4,15 +4,20 @@ import functools
 import logging
 import numbers
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from mne.utils import logger
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
-_PROGRESS_DELAY = 2.0  # seconds of work before a bar appears
+T = TypeVar("T")
+Task = TypeVar("Task")
+
+PROGRESS_DELAY = 2.0  # seconds of work before a bar appears
+_TICK = 1.0
 _FEW_CHANNELS = 96
 _state = threading.local()  # within a task, loops show no bar and start no workers
 _blas_lock, _blas_users = threading.Lock(), list[Any]()
@@ -22,13 +27,78 @@ def _in_task() -> bool:
     return getattr(_state, "in_task", False)
 
 
-def progress(items: Iterable[T], total: int, label: str) -> Iterable[T]:
-    """Show a bar once the loop has run for a while, unless logging is quiet."""
-    if total < 2 or logger.level > logging.INFO or _in_task():
-        return items
+def _is_quiet() -> bool:
+    return logger.level > logging.INFO or _in_task()
+
+
+def _bar(label: str, **options: object) -> "tqdm":
     from tqdm import tqdm
 
-    return tqdm(items, desc=label, total=total, delay=_PROGRESS_DELAY, leave=False)
+    # One line serves all bars: an inner loop's stands in for the outer one's.
+    return tqdm(desc=label, delay=PROGRESS_DELAY, leave=False, position=0, **options)
+
+
+def progress(items: Iterable[T], total: int, label: str) -> Iterable[T]:
+    """Show a bar once the loop has run for a while, unless logging is quiet."""
+    if total < 2 or _is_quiet():
+        return items
+    return _counted(items, total, label, getattr(_state, "bars", None) or [])
+
+
+def _counted(
+    items: Iterable[T], total: int, label: str, bars: list["tqdm"]
+) -> Iterator[T]:
+    with _bar(label, total=total, miniters=0) as bar:
+        bars.append(bar)
+        for item in items:
+            yield item
+            bar.update()
+        bars[:] = [other for other in bars if other is not bar]
+
+
+@contextmanager
+def ticking(tick: Callable[[], None]) -> Iterator[None]:
+    """Call ``tick`` from another thread, every second once the work has run a while."""
+    done = threading.Event()
+
+    def run() -> None:
+        pause = PROGRESS_DELAY
+        while not done.wait(pause):
+            tick()
+            pause = _TICK
+
+    thread = threading.Thread(target=run, daemon=True)
+    with suppress(RuntimeError):  # a browser's Python has no threads
+        thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        if thread.is_alive():
+            thread.join()
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Show the time that a long call has taken, also where it has no loop to count."""
+    if _is_quiet() or getattr(_state, "bars", None):
+        yield
+        return
+    bars = _state.bars = [_bar("Working", bar_format="{desc}: {elapsed}", miniters=0)]
+
+    def redraw() -> None:
+        for bar in bars[::-1]:
+            if not bar.disable and bar.format_dict["elapsed"] >= PROGRESS_DELAY:
+                bar.update(0)
+                return
+
+    try:
+        with ticking(redraw):
+            yield
+    finally:
+        _state.bars = None
+        for bar in bars[::-1]:
+            bar.close()
 
 
 @functools.cache
@@ -83,6 +153,15 @@ def _run_task(function: Callable[[Any], T], task: Any) -> T:
         _state.in_task = outer
 
 
+def check_n_jobs(n_jobs: int | None) -> int | None:
+    """Return ``n_jobs`` as joblib takes it."""
+    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
+        raise ValueError(
+            f"n_jobs must be None, a count of workers or -1 for all; got {n_jobs!r}."
+        )
+    return None if n_jobs is None else int(n_jobs)
+
+
 def run_tasks(
     function: Callable[[Any], T],
     tasks: Iterable[Any],
@@ -93,14 +172,41 @@ def run_tasks(
     """Apply ``function`` to each task through joblib, yielding results in order."""
     from joblib import Parallel, delayed
 
-    if n_jobs is not None:
-        if not isinstance(n_jobs, numbers.Integral) or n_jobs == 0:
-            raise ValueError(
-                "n_jobs must be None, a count of workers or -1 for all; got "
-                f"{n_jobs!r}."
-            )
-        n_jobs = int(n_jobs)
+    n_jobs = check_n_jobs(n_jobs)
     if _in_task() or (total == 1 and n_jobs is None):
         return (_run_task(function, task) for task in tasks)
     calls = (delayed(_run_task)(function, task) for task in tasks)
     return progress(Parallel(n_jobs, return_as="generator")(calls), total, label)
+
+
+def run_tasks_apart(
+    function: Callable[[Task], T], tasks: Sequence[Task], n_jobs: int | None
+) -> Iterator[tuple[int, T | Exception]]:
+    """Yield each task's index and outcome as it ends, whatever happens to the others.
+
+    A worker that dies, or a value that cannot be sent, stops joblib's whole pool, which
+    does not say for which task. Those that were running are then run one at a time,
+    still in a worker, until one fails alone. Its outcome is the error.
+    """
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    n_jobs = 1 if _in_task() else check_n_jobs(n_jobs)
+    pending, n_suspects = dict(enumerate(tasks)), 0
+    numbered = functools.partial(_numbered, function)
+    while pending:
+        batch = list(pending.items())[: 1 if n_suspects else None]
+        pool = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        n_suspects = max(n_suspects - 1, 0)
+        try:
+            for index, outcome in pool(delayed(_run_task)(numbered, b) for b in batch):
+                del pending[index]
+                yield index, outcome
+        except Exception as error:
+            n_suspects = effective_n_jobs(n_jobs) if len(batch) > 1 else 0
+            if not n_suspects:
+                del pending[batch[0][0]]
+                yield batch[0][0], error
+
+
+def _numbered(function: Callable[[Task], T], item: tuple[int, Task]) -> tuple[int, T]:
+    return item[0], function(item[1])

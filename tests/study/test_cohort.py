@@ -31,6 +31,46 @@ def test_an_interrupted_run_resumes(tmp_path):
     assert seen[-3:] == [1, 2, 3]
 
 
+@pytest.mark.parametrize("error", [OSError, KeyboardInterrupt])
+def test_an_unfinished_overwrite_leaves_no_old_result(error, tmp_path):
+    def orders(order, failing=None, **options):
+        def analyze(seed):
+            if seed == failing:
+                raise error
+            return mc.fit_mvar(as_raw(chain(2000, seed)), order)
+
+        results = mc.analyze_cohort(analyze, dict(a=1, b=2, c=3), tmp_path, **options)
+        return [model.order for model in results.values()]
+
+    orders(2)
+    with pytest.raises((RuntimeError, KeyboardInterrupt)):
+        orders(5, failing=2, overwrite=True)
+    assert mc.read_result(tmp_path / "b.old").order == 2
+    assert orders(5) == [5, 5, 5]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.h5", "b.h5", "c.h5"]
+    (tmp_path / "b.h5").unlink()
+    with pytest.warns(RuntimeWarning, match="order .5 for 'c', 3 for 'b'.*overwrite"):
+        orders(3)
+
+
+def test_no_failure_costs_the_others_their_results(tmp_path):
+    class Awkward(Exception):
+        def __init__(self, code, text):
+            super().__init__(f"{code} {text}")
+
+    def analyze(task):
+        if task == "raises":
+            raise Awkward(7, "no such session")
+        if task == "dies":
+            os._exit(1)
+        return mc.MVAR([[[0.5]]], [[1.0]], sfreq=100)
+
+    tasks = dict(a="raises", b="dies", c=1, d=2, e=3)
+    with pytest.raises(RuntimeError, match="for 'a', 'b'; the.*Awkward: 7 no such"):
+        mc.analyze_cohort(analyze, tasks, tmp_path, n_jobs=2)
+    assert sorted(path.stem for path in tmp_path.iterdir()) == ["c", "d", "e"]
+
+
 def test_warnings_of_workers_reach_the_user():
     raws = dict(a=as_raw(chain(500)), b=as_raw([*chain(500), np.zeros(500)]))
     with pytest.warns(RuntimeWarning, match="warnings for 'b'.*flat") as caught:
