@@ -32,6 +32,9 @@ def oversized_calls():
         lambda: mc.estimate_delays(long, 0.1, degree="inf"),
         lambda: mc.estimate_delays(wide, 5),
         lambda: mc.compute_mixed_granger(long, slow, max_lag=30),
+        lambda: mc.compute_band_power(
+            wide, {str(n): (4, 8) for n in range(300)}, window=1, step=0.01
+        ),
         lambda: model.simulate(1e7),
     ]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_positive
+from .._checks import check_positive, check_result_size
 from .._docs import fill_doc
 from .._log import logged
 from .._runtime import progress
@@ -78,12 +78,15 @@ def compute_band_power(
         if windows is None:
             power = welch(segments, n_fft, sfreq) @ weights
         else:
-            spectra = (
-                welch(clip(segments, start, start + windows.length), n_fft, sfreq)
-                for start in progress(windows.starts, len(windows.starts), "Power")
+            shape = len(bands), len(windows.starts)
+            check_result_size(
+                (len(signals.active), *shape),
+                "Use a longer step, or fewer bands or channels.",
             )
-            shape = (len(signals.active_names), len(bands))
-            power = np.stack([np.broadcast_to(s @ weights, shape) for s in spectra], -1)
+            power = np.empty((len(signals.active_names), *shape))
+            for index, start in enumerate(progress(windows.starts, shape[1], "Power")):
+                pieces = clip(segments, start, start + windows.length)
+                power[..., index] = welch(pieces, n_fft, sfreq) @ weights
             if n_short := int(np.isnan(power[0, 0]).sum()):
                 log.warn(
                     "short",
