@@ -1,5 +1,6 @@
 """Run every part of the standard analysis, and put the report together."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import mne
@@ -12,6 +13,7 @@ from ..signals.prepare import prepare_recording
 from . import brain
 from .channels import Recording, describe_channels, describe_events, tidy_names
 from .demo import Truth
+from .missing import without_missing
 from .sensors import add_sensor_sections, analyse_sensors
 from .summary import Summary
 
@@ -27,16 +29,31 @@ def analyse_recording(
     tmax: float | None = None,
     order: int | str = "bic",
     truth: Truth | None = None,
+    *,
+    doubts: Sequence[str] = (),
+    begin: Callable[[str], None] = lambda step: None,
 ) -> tuple[mne.Report, list[str]]:
-    """Analyse a Raw or Epochs; return the report, and its summary as lines."""
-    inst, steps = prepare_recording(inst, picks, tmin, tmax)
+    """Analyse a Raw or Epochs; return the report, and its summary as lines.
+
+    ``doubts`` are those about its file, and ``begin`` is told each step's name.
+    """
+    begin("Preparing the data")
+    try:
+        inst, steps = prepare_recording(inst, picks, tmin, tmax)
+    except ValueError:  # only now is a second pass over the file worth its time
+        inst, picks, found_missing = without_missing(inst, picks, tmin, tmax)
+        if not found_missing:
+            raise
+        doubts = [*doubts, *found_missing]
+        inst, steps = prepare_recording(inst, picks, tmin, tmax)
     tidy_names(inst)
     types = set(inst.get_channel_types())
     is_slow = inst.info["sfreq"] <= _SLOW_RATE or any(
         kind.startswith(("fnirs", "hb")) for kind in types
     )
     bands = _SLOW_BANDS if is_slow else DEFAULT_BANDS
-    summary = Summary(steps, not is_slow and bool(types & {"eeg", "mag", "grad"}))
+    is_scalp = not is_slow and bool(types & {"eeg", "mag", "grad"})
+    summary = Summary(steps, is_scalp, doubts=list(doubts), begin=begin)
     options: dict[str, Any] = dict(
         picks=inst.ch_names,
         remove_evoked=isinstance(inst, mne.BaseEpochs) and len(inst) >= 10,
@@ -53,6 +70,7 @@ def analyse_recording(
         senders = brain.find_senders(inst, bands, options | dict(order=order), summary)
     sensors = analyse_sensors(inst, bands, order, options, summary)
 
+    begin("Drawing the report")
     report = mne.Report(title=title, verbose=False)
     about = f"<p>{text(inst.info['description'])}</p>" * bool(inst.info["description"])
     add_html(report, about + summary.html(), "Summary", None)

@@ -24,6 +24,7 @@ def find_regions(
     inst: Recording, options: dict[str, Any], summary: Summary
 ) -> Interactions | None:
     """Search the brain, and say what came of it."""
+    summary.begin("Searching the brain")
     fmax = min(_FMAX, np.floor(0.4 * inst.info["sfreq"]))
     try:
         found = find_interactions(inst, fmax=fmax, alpha=ALPHA, **options)

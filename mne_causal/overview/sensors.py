@@ -52,6 +52,7 @@ def analyse_sensors(
     summary: Summary,
 ) -> SensorResults:
     """Fit the model, test its links and time the strongest."""
+    summary.begin("Fitting the model")
     selection, how = None, "as asked"
     if isinstance(order, str):
         selection = summary.take(select_order(inst, **options))

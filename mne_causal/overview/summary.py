@@ -26,6 +26,7 @@ _NEEDS_PYTHON = re.compile(
 
 def for_command_line(text: str) -> str:
     """Name the options that carry out a message's advice, and cut the other advice."""
+    text, mark, quoted = text.partition(" (MNE says: ")  # which is kept whole
     for advice, option in _OPTIONS.items():
         text = text.replace(advice, option)
     cause, *rest = re.split(r"(?<=[.)])\s+(?=[A-Z])", text)
@@ -33,7 +34,7 @@ def for_command_line(text: str) -> str:
     kept = [
         s for s in rest if "--" in s or not _NEEDS_PYTHON.search(s.replace("(s)", ""))
     ]
-    return " ".join([cause, *kept])
+    return " ".join([cause, *kept]) + mark + quoted
 
 
 @dataclass
@@ -45,6 +46,7 @@ class Summary:
     robust: list[str] = field(default_factory=list)
     found: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    begin: Callable[[str], None] = lambda step: None  # is told each step's name
 
     def doubt(self, texts: Iterable[str]) -> None:
         """Add reasons to distrust the results, each once."""
@@ -61,6 +63,7 @@ class Summary:
 
     def attempt(self, what: str, compute: Callable[[], R]) -> R | None:
         """Run a step that the rest of the report can do without."""
+        self.begin(f"Computing the {what}")
         try:
             return self.take(compute())
         except ValueError as error:
