@@ -72,6 +72,7 @@ def power(coupling, delay, max_lag):
 
 header("Independent signals")
 kinds = ["ar", "shared variance", "eeg, filtered", "alpha power, filtered", "trends"]
+kinds += ["shared padding", "shared step", "one loud trial"]
 columns = ["fast to slow", "slow to fast", "at 0.001"]
 table(null, [(kind,) for kind in kinds], ["null", *columns, "asymptotic"])
 header("Simulated coupling, 300 s")

@@ -37,6 +37,26 @@ def null_pair(kind, rng):
             for pole, n in [(0.9, 2560), (0.8, 80)]
         )
         return as_fast([x]), as_slow([y]), 0.5
+    if kind == "shared padding":
+        x, y = 20 + red(rng, (1, 3840), 0.9), 20 + red(rng, (1, 480), 0.8)
+        for start in 10, 25, 41, 58:
+            x[:, 64 * start : 64 * (start + 2)] = y[:, 8 * start : 8 * (start + 2)] = 0
+        return as_fast(x, 64.0), as_slow(y), 0.5
+    if kind == "shared step":
+        x, y = red(rng, (1, 3840), 0.9), red(rng, (1, 480), 0.8)
+        at = rng.integers(80, 400)
+        x[:, 8 * at : 8 * (at + 1)] += 40
+        y[:, at] += 40
+        return as_fast(x, 64.0), as_slow(y), 0.5
+    if kind == "one loud trial":
+        x, y = red(rng, (30, 1, 80), 0.8), red(rng, (30, 1, 10), 0.8)
+        x[3] *= 20
+        y[3] *= 20
+        fast, slow = (
+            mne.EpochsArray(data, mne.create_info([name], sfreq, "eeg"))
+            for data, name, sfreq in [(x, "x0", 64.0), (y, "y0", 8.0)]
+        )
+        return fast, slow, 0.25
     eeg, fnirs = mc.simulation.simulate_eeg_fnirs(
         100, coupling=0, sites=["O1"], rng=rng
     )

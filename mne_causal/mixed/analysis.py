@@ -1,16 +1,18 @@
 """One fast channel against its slow partners, in one direction, window by window."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..signals.windows import Windows
 from . import max_test
+from .evening import even_fast, even_slow
 from .shifts import FEWEST_TRIALS, CircularShifts, memory_of
 from .timing import Timeline
 
@@ -91,10 +93,21 @@ class Design:
 class _Pool:
     """The (row, lag) fast samples that a window's rows can be shifted among."""
 
-    def __init__(self, design: Design, fast: np.ndarray, rows: np.ndarray, span: int):
-        self.design, self.rows = design, rows
+    def __init__(self, design: Design, rows: np.ndarray, lags: np.ndarray):
+        self.design, self.rows, self.lags = design, rows, lags
+
+    @classmethod
+    def of(cls, design: Design, fast: np.ndarray, rows: np.ndarray, span: int) -> Self:
         starts = design.fast_starts[np.r_[rows, rows[:span]]]  # wrapped round once
-        self.lags = sliding_window_view(fast, len(design.lags))[starts]
+        return cls(design, rows, sliding_window_view(fast, len(design.lags))[starts])
+
+    def evened(self, rare: np.ndarray) -> "_Pool":
+        """Return the pool for a slow channel that is very loud in the ``rare`` rows."""
+        if not rare.any():
+            return self
+        reach = math.ceil(self.design.reach) + self.design.order
+        lags = even_fast(self.lags, np.resize(rare, len(self.lags)), reach)
+        return _Pool(self.design, self.rows, lags)
 
     @cached_property
     def squares(self) -> np.ndarray:
@@ -120,10 +133,14 @@ def analyse(
     outcomes: list[list[tuple[float, ...] | None]] = [[] for _ in slows]
     for rows, parts in design.pools(windows):
         span = max(part.stop - part.start for part in parts)
-        pool = _Pool(design, fast, rows, span * (test == "shift"))
+        common = _Pool.of(design, fast, rows, span * (test == "shift"))
         past = design.slow_indices[rows, None] - np.arange(design.order, -1, -1)
         for slow, rng, outcome in zip(slows, rngs, outcomes):
-            own = np.c_[np.ones(len(rows)), slow[past]]
+            lagged, pool = slow[past], common
+            if test == "shift":
+                lagged, rare = even_slow(lagged)
+                pool = common.evened(rare)
+            own = np.c_[np.ones(len(rows)), lagged]
             for part in parts:
                 enough = part.stop - part.start >= design.fewest_rows
                 fitted = max_test.remove_own_past(own[part]) if enough else None

@@ -14,6 +14,7 @@ from ..results.mixed_rate import MixedRateConnectivity
 from ..signals.extract import Selection
 from ..signals.windows import make_windows
 from .analysis import MOST_LAG_VALUES, Design, analyse
+from .evening import loud_trials
 from .pairing import active_pairs, joint_channels, named_pairs
 from .shifts import FEWEST_TRIALS
 from .timing import joined, make_timeline
@@ -88,10 +89,10 @@ class Job:
         """Fill in one direction; ``prepare`` transforms each fast channel first."""
         line = self.timeline
         run = functools.partial(self._run, rng, n_jobs, prepare)
-        rows, drift = self._plan_shifts(design) if test == "shift" else (design, None)
-        if rows is design and drift is None:
+        if test != "shift":
             outcomes = run(design, test, None)
-        else:  # the values still come from all rows, trend included
+        else:  # the values still come from all rows, trend and loud ones included
+            rows, drift = self._plan_shifts(design)
             outcomes = run(design, None, None)
             for ours, tested in zip(outcomes, run(rows, test, drift)):
                 ours[:, 1] = np.where(np.isnan(ours[:, 0]), np.nan, tested[:, 1])
@@ -130,6 +131,8 @@ class Job:
     def _plan_shifts(self, design: Design) -> tuple[Design, float | None]:
         """Return the shift test's rows, and the seconds between its trend's knots."""
         slow, whole = self.timeline.slow, design.whole_trials()
+        if slow.selection["remove_evoked"]:
+            self._warn_if_evoked_is_spoilt(shifts_trials=whole is not None)
         if whole is not None:
             if (n_used := len(np.unique(whole.trials))) < slow.n_trials:
                 used = f"{n_used} of {slow.n_trials} trials"
@@ -146,6 +149,21 @@ class Job:
         # may well share.
         spacing = max(len(design.samples) / _TREND_PIECES, _SHORTEST_TREND)
         return design, spacing / slow.sfreq
+
+    def _warn_if_evoked_is_spoilt(self, shifts_trials: bool) -> None:
+        """Subtracting a mean spreads what one trial holds over all the others."""
+        line = self.timeline
+        if loud := loud_trials(line.slow) & loud_trials(line.fast):
+            cause = f"trial {min(loud)} is far louder than the others in both signals"
+        elif "padding" in self.log.notes and not shifts_trials:
+            cause = "the trials are padded"
+        else:
+            return
+        self.log.warn(
+            "spread",
+            f"As {cause}, remove_evoked=True puts one artefact into every trial, which "
+            "reads as a link. Drop such trials, or annotate the spans as BAD.",
+        )
 
     def _warn_if_undefined(self, values: np.ndarray, design: Design) -> None:
         if np.isnan(values).any():

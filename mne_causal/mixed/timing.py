@@ -7,7 +7,8 @@ import numpy as np
 
 from .._log import Log
 from ..signals.clocks import Alignment, align_clocks
-from ..signals.extract import Selection, Signals, take_one_of_several
+from ..signals.extract import Selection, Signals, take_one_of_several, take_signals
+from .padding import find_padding, without_spans
 
 _SAME_TIME = 1e-3  # of a fast sample: files round rates and dates
 
@@ -85,6 +86,22 @@ def make_timeline(
         take_one_of_several(slow, "slow", of_slow, log),
     ]
     _require_same_trials(taken[0], taken[1], log)
+    as_recorded = taken
+    if of_slow.remove_evoked:  # after which padding is no longer constant
+        as_recorded = [
+            take_signals(inst, Log(), *selection._replace(remove_evoked=False))
+            for inst, selection in ((fast, of_fast), (slow, of_slow))
+        ]
+    ends = alignment.to_fast(taken[1].first_times[0] + np.arange(2) / rates[1])
+    offset, second = (ends - taken[0].first_times[0]) * rates[0]
+    padding = find_padding(as_recorded[0], as_recorded[1], second - offset, offset)
+    if n_padded := int(np.diff(padding[1][:, 1:]).sum()):
+        log.note(
+            "padding",
+            f"Left out {n_padded / rates[1]:.3g} s in which every slow channel is "
+            "constant, as in padding.",
+        )
+        taken = list(map(without_spans, taken, padding))
     return lay_out(taken[0], taken[1], alignment)
 
 
