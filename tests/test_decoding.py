@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import as_epochs, cut, toy_pair
+from helpers import as_epochs, cut, noise, toy_pair
 from numpy.testing import assert_allclose
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
@@ -44,3 +44,43 @@ def test_features_are_named_band_means_of_each_epoch():
     assert_allclose(table["A → B low"][2], alone.get_data("A", "B").mean())
     with pytest.raises(ValueError, match="needs sfreq"):
         features.fit(TRIALS)
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, as_epochs])
+def test_other_channels_are_refused(wrap):
+    data = noise(6, 5, 200)
+    features = ConnectivityFeatures(order=2, sfreq=100).fit(wrap(data[:, :4]))
+    assert features.n_features_in_ == 4
+    for count in (3, 5):
+        with pytest.raises(ValueError, match="channel"):
+            features.transform(wrap(data[:, :count]))
+
+
+def test_named_picks_allow_other_channels():
+    epochs = as_epochs(noise(6, 5, 200))
+    fewer = epochs.copy().drop_channels("E")
+    features = ConnectivityFeatures(order=2, picks=["B", "A"]).fit(fewer)
+    assert_allclose(features.transform(epochs), features.transform(fewer))
+
+
+@pytest.mark.parametrize("method", ["gc", "pcoh", "dtf"])
+def test_an_epoch_has_the_same_features_alone(method):
+    data = noise(5, 4, 400)
+    features = ConnectivityFeatures(method, order=2, sfreq=100, verbose="error")
+    features.fit(data)
+    data[1] -= data[1].mean(axis=0)
+    data[2, 0] = 0
+    together = features.transform(data)
+    assert together.any(axis=1).all()
+    assert_allclose(together, [features.transform(epoch[None])[0] for epoch in data])
+    data[3] = 0
+    with pytest.warns(RuntimeWarning, match="of 5 epochs.*returned as 0"):
+        assert not features.set_params(verbose=None).transform(data)[3].any()
+
+
+def test_a_loss_of_rank_costs_every_epoch_the_same_channel():
+    data = noise(8, 4, 400)
+    data -= data.mean(axis=1, keepdims=True)
+    with pytest.warns(RuntimeWarning, match="are 0.*average reference"):
+        zero = ConnectivityFeatures("gc", order=2, sfreq=100).fit_transform(data) == 0
+    assert (zero == zero[0]).all() and zero[0].sum() == 12
