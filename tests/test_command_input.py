@@ -242,6 +242,12 @@ def test_a_faulty_position_is_named(line, message, tmp_path):
         read_montage(tmp_path / "a.csv")
 
 
+def test_a_faulty_first_row_is_no_title(tmp_path):
+    (tmp_path / "a.loc").write_text("1 (18) 0.51 Fp1\n2 18 0.51 Fp2\n")
+    with pytest.raises(ValueError, match="Line 1"):
+        read_montage(tmp_path / "a.loc")
+
+
 @pytest.mark.parametrize("name", ["standard_1020", "BioSemi64", "easycap_m1"])
 def test_montages_by_their_usual_names(name):
     set_montage(raw := as_raw(noise(5, 10), names=list(CAP)), name)

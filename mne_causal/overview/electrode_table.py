@@ -46,7 +46,7 @@ def read_electrode_table(path: Path) -> Table:
         values = [value for value in map(as_number, texts) if value is not None]
         if len(values) == len(columns) and name:
             found.append((name, values))
-        elif found and values or _is_garbled(texts, values):
+        elif values and (found or len(cells) > len(columns)):  # and so no title
             raise ValueError(
                 f"Line {number} of {path} should hold a name and its "
                 f"{', '.join(columns)}; got {' '.join(cells).strip()!r}. Correct or "
@@ -102,11 +102,6 @@ def _with_whole_name(cells: list[str]) -> list[str]:
     """Join a name such as "EEG Fz", which the spaces between columns have split."""
     count = next((i for i, cell in enumerate(cells) if i and _is_number(cell)), 1)
     return [" ".join(cells[:count]), *cells[count:]]
-
-
-def _is_garbled(texts: list[str], values: list[float]) -> bool:
-    """Tell a row with one faulty coordinate from a title."""
-    return 2 * len(values) > len(texts)
 
 
 def _require_one_position_each(

@@ -19,8 +19,9 @@ _LANDMARKS = dict(
     lpa=("lpa", "fidt9"),
     rpa=("rpa", "fidt10"),
 )
-_HEAD_RADIUS = 0.095  # metres, as in MNE
-_HEAD_RADII = (0.04, 0.15)  # from a newborn's to more than any adult's
+# The largest usual distance from the origin, and the metres in one unit: for tables in
+# metres, on a unit sphere (with MNE's head radius), in centimetres and in millimetres.
+_UNITS = {0.5: 1.0, 2.0: 0.095, 20.0: 1e-2, np.inf: 1e-3}
 
 
 def set_montage(inst: Recording, given: str) -> None:
@@ -62,7 +63,7 @@ def read_montage(path: Path) -> mne.channels.DigMontage:
         return _from_coordinates(table)
     # MNE knows each format's angles and landmarks, but not names with spaces.
     names = [
-        name if name.isascii() and " " not in name else f"electrode{index}"
+        name if name.isascii() and name.isalnum() else f"electrode{index}"
         for index, name in enumerate(table.names)
     ]
     if "x" in table.columns:
@@ -88,19 +89,16 @@ def _through_mne(path: Path, suffix: str, content: bytes) -> mne.channels.DigMon
         try:
             return mne.channels.read_custom_montage(tidy, verbose="error")
         except Exception as error:  # each of MNE's readers fails in its own way
+            reason = str(error).replace(str(tidy), path.name)
             raise ValueError(
-                f"Cannot read {path} as electrode positions ({error})."
+                f"Cannot read {path} as electrode positions (MNE says: {reason})."
             ) from error
 
 
 def _from_coordinates(table: Table) -> mne.channels.DigMontage:
     """Such tables state no unit, so take the one that gives the size of a head."""
     radius = float(np.median(np.linalg.norm(table.values, axis=1)))
-    if not radius:
-        raise ValueError("The electrodes of --montage all lie at zero; give others.")
-    low, high = _HEAD_RADII
-    units = [unit for unit in (1, 1e-2, 1e-3) if low <= unit * radius <= high]
-    scale = units[0] if units else _HEAD_RADIUS / radius
+    scale = next(factor for most, factor in _UNITS.items() if radius <= most)
     positions = dict(zip(table.names, scale * table.values))
     landmarks = {
         point: position
