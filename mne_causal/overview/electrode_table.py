@@ -18,6 +18,8 @@ TABLE_COLUMNS = {
 }
 _COORDINATES = (("x", "y", "z"), ("theta", "phi"), ("theta", "radius"))
 _NAME_HEADINGS = ("name", "label", "labels", "site", "electrode", "channel", "ch")
+# What was meant as a number, such as "(18)" or "18-", unlike a title or "n/a".
+_NUMERIC = re.compile(r"\W*\d")
 
 Row = tuple[int, list[str]]
 
@@ -46,7 +48,7 @@ def read_electrode_table(path: Path) -> Table:
         values = [value for value in map(as_number, texts) if value is not None]
         if len(values) == len(columns) and name:
             found.append((name, values))
-        elif values and (found or len(cells) > len(columns)):  # and so no title
+        elif (found or len(cells) > len(columns)) and any(map(_NUMERIC.match, texts)):
             raise ValueError(
                 f"Line {number} of {path} should hold a name and its "
                 f"{', '.join(columns)}; got {' '.join(cells).strip()!r}. Correct or "

@@ -167,7 +167,9 @@ def _settings(result: Result) -> dict[str, str | None]:
     chosen = {name: params.get(name) for name in _SETTINGS} | dict(
         kind=type(result).__name__,
         method=getattr(result, "method", None),
-        order=params.get("criterion") or params.get("order"),
+        order=(params["criterion"] or params.get("order"))
+        if "criterion" in params
+        else None,
         bands=getattr(result, "bands", None),
     )
     if isinstance(chosen["order"], np.ndarray):  # one for each window or trial
