@@ -94,7 +94,7 @@ def test_drift_is_removed_and_bad_spans_do_not_spread():
         ),
         (
             lambda: data_path("mixed_rate/short_psg.edf"),
-            ["2 of 7 channels", "at least 16 EEG"],
+            ["2 of 7 channels", "are bipolar"],
         ),
         (lambda: data_path("fnirs/neuro_run01.snirf"), ["18 of 18", "What was found"]),
         (
@@ -144,7 +144,8 @@ def test_independent_sources_give_no_interaction(tmp_path, capsys):
     raw.rename_channels(lambda name: f"{name.title()}.").save(tmp_path / "a_raw.fif")
     out, page = run(tmp_path, capsys, tmp_path / "a_raw.fif")
     assert (
-        "No interaction between brain regions" in out and "No sensor has a lead" in out
+        "No interaction between brain regions" in out
+        and "No sensor leads others" in out
     )
     assert re.search("muscle.*'T7'", out) and re.search("noise.*: 'P4'", out)
     assert "Po3." not in page and "PO3" in page and "In the brain" not in page

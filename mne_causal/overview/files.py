@@ -1,6 +1,8 @@
 """Open the recording that a user names, and say what is wrong with a damaged one."""
 
 import bisect
+import contextlib
+import io
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -48,6 +50,7 @@ def open_recording(path: Path, tmax: float | None) -> tuple[Recording, list[str]
         return read_fieldtrip(path, verbose="error"), []
     with (
         mne.use_log_level("warning"),
+        contextlib.redirect_stdout(io.StringIO()),  # where MNE may also log them
         warnings.catch_warnings(record=True, action="always") as caught,
     ):
         inst = _read(path)
