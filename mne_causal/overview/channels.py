@@ -11,7 +11,8 @@ from .._log import Log
 from .._segments import lengths_of
 from ..mvar.components import moments
 from ..signals.extract import take_signals
-from ..signals.positions import usual_name
+from ..signals.names import usual_name
+from ..signals.positions import standard_positions
 from ..spectral.band_power import welch
 from .summary import Summary
 
@@ -28,7 +29,11 @@ _MANY_EVENTS = 20
 
 def tidy_names(inst: Recording) -> None:
     """Spell 10-05 names as usual, such as "PO3" for "Po3.", unless two would merge."""
-    names = {name: usual_name(name) for name in inst.ch_names}
+    places = standard_positions(inst.ch_names, inst.get_channel_types())
+    names = {
+        name: usual_name(name) if np.isfinite(place).all() else name
+        for name, place in zip(inst.ch_names, places)
+    }
     counts = Counter(names.values())
     inst.rename_channels(
         {old: new for old, new in names.items() if counts[new] == 1}, verbose="error"

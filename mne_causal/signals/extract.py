@@ -12,6 +12,7 @@ from .._log import Log
 from .._runtime import progress
 from .._segments import Segment, chunk_bounds, count_rows, lengths_of
 from .overlap import trial_overlap
+from .references import require_same_fields
 from .spans import good_spans, time_bounds
 from .trials import Channels, Trial, containers, unpack
 
@@ -189,6 +190,10 @@ def _gather(inst: Any, picks: Any) -> tuple[Channels, list[Trial]]:
                     f"{listing(differing)}. Name the common ones in picks."
                 )
             _, more = unpack(item, channels.names)
+        if found.info is not None and channels.info is not None and number:
+            require_same_fields(
+                found.info, f"item {number}", channels.info, "item 0", found.names
+            )
         trials += more
     if channels is None:
         raise ValueError(

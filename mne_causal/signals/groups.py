@@ -4,6 +4,7 @@ import mne
 import numpy as np
 
 from .trials import Channels
+from .virtual import are_dipoles
 
 
 def group_channels(
@@ -18,9 +19,7 @@ def group_channels(
         for name, block in groups.items()
     }
     info = None
-    if channels.info is not None and set(channels.info.get_channel_types()) == {
-        "dipole"
-    }:
+    if channels.info is not None and are_dipoles(channels.info).all():
         places = np.array([channel["loc"] for channel in channels.info["chs"]])
         firsts = [int(block[0]) for block in groups.values()]
         info = mne.create_info(list(groups), channels.sfreq, "dipole")

@@ -7,9 +7,7 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
-from .names import UNTYPED, plain_name, scalp_sites, usual_name
-
-__all__ = ["plain_name", "usual_name"]  # which the command line takes from here
+from .names import UNTYPED, scalp_sites
 
 DEPTH_TYPES = ("seeg", "dbs", "dipole")  # which lie on no surface
 HEAD_CENTRE = np.array([0.0, 0.015, 0.045])  # of a typical head, in head coordinates
