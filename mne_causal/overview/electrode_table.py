@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..io.text import as_number, read_rows
+from ..io.text import as_number, read_table
 
 _CARTESIAN = ("name", "x", "y", "z")
 # The columns that MNE expects of each ending. Headings take precedence.
@@ -34,7 +34,7 @@ class Table(NamedTuple):
 
 def read_electrode_table(path: Path) -> Table:
     """Read names with x, y and z, or with two polar coordinates."""
-    rows = read_rows(path, keep_empty=True)
+    rows = read_table(path).rows
     headings, rows = _find_headings(rows, TABLE_COLUMNS[path.suffix.lower()])
     columns = next(c for c in _COORDINATES if set(c) <= set(headings))
     found: list[tuple[str, list[float]]] = []

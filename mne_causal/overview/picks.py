@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 import mne
 
 from .._checks import listing
-from ..signals.names import plain_name
+from ..signals.names import is_auxiliary, plain_name
 from ..signals.picks import pick_channels
-from ..signals.prepare import is_auxiliary
 
 _WORD = re.compile(r"[^\s,;]+")
 _WRAPPING = "[]'\"‘’“”\ufeff"  # as in a list that was pasted from a script or a page
