@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import mne_causal as mc
 from mne_causal.__main__ import main
-from mne_causal.signals.prepare import prepare_recording
+from mne_causal.overview.prepare import prepare_recording
 from mne_causal.signals.trials import Channels
 from mne_causal.viz.geometry import locate
 

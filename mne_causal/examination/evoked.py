@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft, special
 
 from ..signals.extract import Signals
-from ..signals.hum import Hum, without_offset_and_hum
+from .hum import Hum, without_offset_and_hum
 
 _FEWEST_TRIALS = 5
 _MOST_VALUES = 2**23  # that are looked at, which bounds the time and the memory

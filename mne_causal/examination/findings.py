@@ -4,8 +4,8 @@ import numpy as np
 
 from .._checks import listing
 from .._log import Log
-from ..signals.bandwidth import Passband, find_passband, passband_advice
 from ..signals.extract import Signals
+from .bandwidth import Passband, find_passband, passband_advice
 from .evoked import channels_with_varying_evoked
 from .excerpt import excerpt
 from .spectrum import mains_lines, stop_band

@@ -7,8 +7,8 @@ from scipy import fft
 
 from .._segments import lengths_of
 from ..signals.extract import Signals
-from ..signals.hum import Hum
 from .excerpt import blocks_of
+from .hum import Hum
 
 _MOST_BLOCKS, _FEWEST_BLOCKS, _MOST_CHANNELS = 24, 4, 32
 _SHORTEST_BLOCK = 48  # samples, to have frequencies on both sides of a line

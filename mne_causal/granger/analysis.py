@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from .._segments import Segment, count_rows, lengths_of, load
+from ..examination.hum import Hum
 from ..measures.blocks import Blocks, among
 from ..measures.indices import conditional_indices, pairwise_indices, reverse_time
 from ..measures.table import Measure
@@ -24,7 +25,6 @@ from ..mvar.fitting import (
     require_samples,
     require_size,
 )
-from ..signals.hum import Hum
 from ..surrogates.reversal import ReversalTest
 from ..surrogates.reversal_statistics import conditional_flow, pairwise_flow
 from ..surrogates.shift_test import checked_scheme, describe_scheme, shift_pvalues

@@ -9,6 +9,7 @@ from .._docs import fill_doc
 from .._log import Log, logged
 from .._runtime import blas_threads_for
 from ..examination.findings import warn_of_hum
+from ..examination.hum import Hum
 from ..measures.blocks import Blocks, among, pairs_are_identified, resolve_groups
 from ..measures.exact import exact_arrays
 from ..measures.table import MEASURES, Measure
@@ -21,7 +22,6 @@ from ..mvar.mixing import warn_of_mixing
 from ..results.connectivity import Connectivity
 from ..signals.extract import Selection
 from ..signals.groups import group_channels
-from ..signals.hum import Hum
 from ..signals.overlap import warn_if_trials_overlap
 from ..surrogates.reversal import conclude
 from ..surrogates.shift_test import report_on_schemes

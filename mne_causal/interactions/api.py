@@ -15,10 +15,10 @@ from .._runtime import one_blas_thread
 from .._segments import lengths_of
 from ..anatomy.mni import with_mni_positions
 from ..anatomy.template import template_forward
+from ..examination.frozen import without_frozen_spans
+from ..examination.hum import Hum
 from ..results.interactions import Interactions
 from ..signals.extract import Signals, take_signals
-from ..signals.frozen import without_frozen_spans
-from ..signals.hum import Hum
 from ..signals.names import is_auxiliary
 from ..signals.picks import pick_channels
 from ..signals.references import bipolar_channels, bipolar_message

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._runtime import progress
-from .._segments import Segment, lengths_of, split_evenly
-from ..signals.hum import Hum, without_offset_and_hum
+from .._segments import Segment, split_evenly
+from ..examination.hum import Hum, without_offset_and_hum
+from ..examination.loudness import even_blocks
 
 Blocks = Sequence[Sequence[Segment]]
 
 _LONGEST_WINDOW = 4.0  # seconds; longer ones would only cost time
 _RAMP = 0.125  # of a window at each end; a whole bell would waste half of the data
 _PAIR_RAMP = 0.5  # seconds, or in short trials a rhythm would leak into its flanks
-_LOUD = 2.0  # times the median block's power, beyond which a block is scaled down
 
 
 def block_spectra(
@@ -35,7 +35,7 @@ def block_spectra(
             x = (data * _taper(length, _RAMP * length) @ waves(length)).view(complex)
             x = x.reshape(n, len(freqs), -1).swapaxes(0, 1)
             spectra[:, number] += x @ x.conj().swapaxes(1, 2)
-    return _evened(spectra, blocks)
+    return even_blocks(spectra, blocks)
 
 
 def windows_of(
@@ -71,7 +71,7 @@ def pair_spectra(
             x = (data * tapers @ waves(length)).view(complex)
             x = x.reshape(2, len(freqs), -1).swapaxes(0, 1)
             spectra[:, number] += x @ x.conj().swapaxes(1, 2)
-    return _evened(spectra, blocks)
+    return even_blocks(spectra, blocks)
 
 
 def _taper(length: int, ramp: float) -> np.ndarray:
@@ -90,15 +90,3 @@ def _waves(freqs: np.ndarray, sfreq: float, length: int) -> np.ndarray:
     return (np.exp(-2j * np.pi * np.outer(range(length), fine) / sfreq) / gain).view(
         float
     )
-
-
-def _evened(spectra: np.ndarray, blocks: Blocks) -> np.ndarray:
-    """Keep a few blocks with artefacts from ruling the sums, in place.
-
-    Power is the same backwards in time, so this does not disturb the reversal test.
-    """
-    lengths = np.array([lengths_of(block).sum() for block in blocks])
-    power = np.einsum("fbii->fb", spectra).real / lengths
-    typical = np.maximum(np.median(power, axis=1, keepdims=True), 1e-30)
-    spectra /= np.maximum((power / typical).mean(axis=0) / _LOUD, 1)[:, None, None]
-    return spectra

@@ -7,8 +7,8 @@ import numpy as np
 from mne.transforms import apply_trans
 
 from ..anatomy.mni import depths
+from ..examination.hum import Hum
 from ..signals.extract import Signals
-from ..signals.hum import Hum
 from ..surrogates.time_blocks import time_blocks
 from .block_spectra import Blocks, pair_spectra, windows_of
 from .search import Found

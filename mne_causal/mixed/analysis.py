@@ -10,9 +10,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..examination.loudness import even_fast, even_slow
 from ..signals.windows import Windows
 from . import max_test
-from .evening import even_fast, even_slow
 from .shifts import FEWEST_TRIALS, CircularShifts, memory_of
 from .timing import Timeline
 

@@ -9,8 +9,8 @@ from .._checks import check_int, check_number, check_option, check_positive, mak
 from .._docs import fill_doc
 from .._log import Log, logged
 from .._segments import lengths_of
+from ..examination.bandwidth import find_passband
 from ..results.mixed_rate import MixedRateConnectivity
-from ..signals.bandwidth import find_passband
 from ..signals.extract import Selection, Signals
 from .analysis import Design
 from .job import Job

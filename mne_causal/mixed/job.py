@@ -9,12 +9,12 @@ import numpy as np
 from .._checks import check_result_size
 from .._log import Log
 from .._runtime import run_tasks
+from ..examination.loudness import loud_trials
 from ..measures.table import MEASURES
 from ..results.mixed_rate import MixedRateConnectivity
 from ..signals.extract import Selection
 from ..signals.windows import make_windows
 from .analysis import MOST_LAG_VALUES, Design, analyse
-from .evening import loud_trials
 from .pairing import active_pairs, joint_channels, named_pairs
 from .shifts import FEWEST_TRIALS
 from .timing import joined, make_timeline

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._log import Log
+from ..examination.drift import spline_trend
+from ..examination.padding import find_padding, without_spans
 from ..signals.clocks import Alignment, align_clocks
 from ..signals.extract import Selection, Signals, take_one_of_several, take_signals
-from .padding import find_padding, without_spans
 
 _SAME_TIME = 1e-3  # of a fast sample: files round rates and dates
 
@@ -165,16 +166,6 @@ def joined(signals: Signals, channel: int, drift: float | None = None) -> np.nda
     ]
     parts = [part - part.mean() for part in parts]
     if drift is not None:
-        parts = [part - _trend(part, drift * signals.sfreq) for part in parts]
+        parts = [part - spline_trend(part, drift * signals.sfreq) for part in parts]
     series = np.concatenate(parts)
     return series / (series.std() or 1.0)
-
-
-def _trend(series: np.ndarray, spacing: float) -> np.ndarray:
-    from scipy.interpolate import make_lsq_spline
-
-    n_pieces, times = round(len(series) / spacing), np.arange(len(series))
-    if not n_pieces:
-        return np.zeros(len(series))
-    knots = np.pad(np.linspace(0, times[-1], n_pieces + 1), 3, "edge")
-    return make_lsq_spline(times, series, knots)(times)

@@ -9,11 +9,11 @@ from ..measures.frequencies import DEFAULT_BANDS
 from ..report import add_html
 from ..results import Interactions
 from ..results.html import text
-from ..signals.prepare import prepare_recording
 from . import brain
 from .channels import Recording, describe_channels, describe_events, tidy_names
 from .demo import Truth
 from .missing import without_missing
+from .prepare import prepare_recording
 from .sensors import add_sensor_sections, analyse_sensors
 from .summary import Summary
 

@@ -8,6 +8,7 @@ import numpy as np
 from .._checks import check_int, check_result_size, make_rng
 from .._docs import fill_doc
 from .._log import logged
+from ..examination.hum import Hum
 from ..measures.blocks import among, resolve_groups
 from ..measures.frequencies import Grid, check_freqs
 from ..measures.table import check_method
@@ -19,7 +20,6 @@ from ..mvar.process import embed
 from ..results.connectivity import Connectivity
 from ..signals.extract import Selection, Signals
 from ..signals.groups import group_channels
-from ..signals.hum import Hum
 from ..signals.overlap import warn_if_trials_overlap
 from ..surrogates.reversal import ReversalTest, conclude
 from ..surrogates.reversal_statistics import FlowByFrequency

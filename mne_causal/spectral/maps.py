@@ -8,6 +8,7 @@ import numpy as np
 from .._checks import check_option, check_result_size
 from .._docs import fill_doc
 from .._log import logged
+from ..examination.hum import Hum
 from ..measures.frequencies import Grid, band_weights, check_bands
 from ..measures.table import MEASURES
 from ..models.model import MVAR
@@ -16,7 +17,6 @@ from ..mvar.fitting import FitSettings
 from ..mvar.process import embed
 from ..results.band_maps import BandMaps
 from ..signals.extract import Selection
-from ..signals.hum import Hum
 from ..surrogates.reversal import ReversalTest, conclude
 from ..surrogates.reversal_statistics import FlowByFrequency
 from ..surrogates.time_blocks import seed_of

@@ -24,12 +24,12 @@ from .._checks import check_result_size
 from .._log import Log
 from .._runtime import run_tasks
 from .._segments import Segment, split_evenly
+from ..examination.hum import Hum, without_offset_and_hum
 from ..measures.blocks import Blocks, among, one_each
 from ..mvar.components import Components
 from ..mvar.fitting import FitSettings, choose_order
 from ..mvar.products import lag_products
 from ..signals.extract import Signals
-from ..signals.hum import Hum, without_offset_and_hum
 from ..stats.averages import mean_of_finite
 from .time_blocks import check_premise, draw_signs, time_blocks
 

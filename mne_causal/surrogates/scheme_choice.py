@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._segments import Segment, clip, count_rows, lengths_of, usual_length
-from ..signals.frozen import without_frozen_spans
-from ..signals.hum import Hum, without_drift, without_offset_and_hum
+from ..examination.drift import without_drift
+from ..examination.frozen import without_frozen_spans
+from ..examination.hum import Hum, without_offset_and_hum
 from .schemes import Rotations, Scheme, Shifts
 
 _LOST_SHARE = 0.25  # of the rows, to make room for shifts

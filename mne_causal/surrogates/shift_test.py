@@ -11,10 +11,10 @@ from .._runtime import run_tasks
 from .._segments import Segment, split_evenly
 from ..examination.evoked import has_evoked
 from ..examination.findings import warn_of_varying_evoked
+from ..examination.hum import Hum
 from ..measures.blocks import Blocks, by_size
 from ..mvar.fitting import TooFewSamples
 from ..signals.extract import Signals
-from ..signals.hum import Hum
 from .inflation import Inflation
 from .refits import Conditional, Pairwise, Refit
 from .scheme_choice import ENOUGH_TRIALS, LONGEST_EPOCH, make_scheme

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._runtime import run_tasks
 from .._segments import CHUNK_VALUES, load, split_evenly
+from ..examination.hum import Hum
 from ..measures.blocks import Blocks
 from ..measures.spectra import Spectra, squared
 from ..measures.table import Null
@@ -19,7 +20,6 @@ from ..mvar.components import Components
 from ..mvar.estimators import unstack
 from ..mvar.fitting import FitSettings, choose_order, require_full_rank, require_size
 from ..mvar.process import embed
-from ..signals.hum import Hum
 from .inflation import Inflation
 from .refits import Conditional, Pairwise
 from .shift_test import checked_scheme, describe_scheme

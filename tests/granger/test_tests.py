@@ -19,7 +19,7 @@ from scipy import signal, stats
 
 import mne_causal as mc
 from mne_causal._segments import Segment
-from mne_causal.signals.hum import Hum, without_offset_and_hum
+from mne_causal.examination.hum import Hum, without_offset_and_hum
 from mne_causal.surrogates.inflation import Inflation
 from mne_causal.surrogates.refits import Conditional, Pairwise
 from mne_causal.surrogates.scheme_choice import make_scheme

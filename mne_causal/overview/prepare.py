@@ -7,13 +7,14 @@ import numpy as np
 
 from .._checks import listing
 from .._log import Log
-from .bandwidth import find_passband
-from .extract import take_signals
-from .frozen import SHORTEST, frozen_spans
-from .names import auxiliary_channels
-from .picks import pick_channels
-from .positions import sensor_positions, standard_positions
-from .spans import time_bounds
+from ..examination.bandwidth import find_passband
+from ..examination.drift import drift_share
+from ..examination.frozen import SHORTEST, frozen_spans
+from ..signals.extract import take_signals
+from ..signals.names import auxiliary_channels
+from ..signals.picks import pick_channels
+from ..signals.positions import sensor_positions, standard_positions
+from ..signals.spans import time_bounds
 
 _FAST_RATE = 350.0  # above it, a model's lags span too little of a theta cycle
 _TARGET_RATE = 200.0
@@ -52,7 +53,11 @@ def prepare_recording(
         reason = f"as it holds little above {band.high:.3g} Hz"
     if signals.selection["n_samples"] * rate / sfreq < 5 * len(raw.ch_names):
         rate = sfreq  # too short to spare any samples
-    drifts = is_raw and sfreq > 50 and _drift_share(signals.segments, sfreq) > 0.7
+    drifts = (
+        is_raw
+        and sfreq > 50
+        and drift_share(signals.segments, round(sfreq / _DRIFT_CUTOFF)) > 0.7
+    )
     if is_raw and (rate < sfreq or drifts):
         _bridge_gaps(raw, signals.segments)
     if rate < sfreq:
@@ -102,18 +107,6 @@ def _mark_padding(raw: Any, steps: list[str]) -> None:
         steps.append(
             f"Left out {durations.sum():.3g} s in which every channel is flat."
         )
-
-
-def _drift_share(segments: list[Any], sfreq: float) -> float:
-    """Return the median channel's share of variance that is slower than the cutoff."""
-    block = round(sfreq / _DRIFT_CUTOFF)
-    longest = max(segments, key=lambda segment: segment.length)
-    n_blocks = min(longest.length // block, 150)
-    if n_blocks < 10:
-        return 0.0
-    data = np.asarray(longest.samples[:, : n_blocks * block])
-    slow = data.reshape(len(data), n_blocks, block).mean(axis=2).var(axis=1)
-    return float(np.median(slow / np.maximum(data.var(axis=1), 1e-300)))
 
 
 def _bridge_gaps(raw: mne.io.BaseRaw, segments: list[Any]) -> None:

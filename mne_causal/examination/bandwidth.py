@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._segments import lengths_of
-from .extract import Signals
+from ..signals.extract import Signals
 
 _N_FFT = 256
 _N_PIECES = 12

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._segments import Segment, clip, lengths_of
 from ..signals.extract import Signals
-from ..signals.frozen import SHORTEST, frozen_spans
+from .frozen import SHORTEST, frozen_spans
 
 # Of a signal's steps. One that stands still more often is a count, a stimulus or
 # coarsely rounded, and its still stretches are data.

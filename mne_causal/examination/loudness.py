@@ -1,8 +1,11 @@
-"""Keep a few loud samples from ruling a test's regressions."""
+"""Keep a few loud samples from ruling a test."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage, special
 
+from .._segments import Segment, lengths_of
 from ..signals.extract import Signals
 from .padding import MOST_STILL
 
@@ -14,6 +17,7 @@ _SETTLED = 0.02
 _VERY_LOUD, _FEW_EPISODES, _BRIEF, _PAUSE = 0.5, 4, 30, 10
 _MUTED = 0.1  # not zero, so that a window within an episode can still be tested
 _FAST_CAP = 2.0  # times the median run's size, which leaves an ordinary run as it is
+_LOUD_BLOCK = 2.0  # times the median block's power, beyond which a block is scaled down
 _LOUD_TRIAL = 9.0  # times the median trial's power, which chance does not reach
 
 
@@ -71,6 +75,20 @@ def _huber_weights(rows: np.ndarray) -> np.ndarray:
         if np.abs(weights / before - 1).max() < _SETTLED:
             break
     return weights
+
+
+def even_blocks(spectra: np.ndarray, blocks: Sequence[Sequence[Segment]]) -> np.ndarray:
+    """Scale down the loud blocks of (freq, block, i, j) cross-spectra, in place.
+
+    Power is the same backwards in time, so this does not disturb the reversal test.
+    """
+    lengths = np.array([lengths_of(block).sum() for block in blocks])
+    power = np.einsum("fbii->fb", spectra).real / lengths
+    typical = np.maximum(np.median(power, axis=1, keepdims=True), 1e-30)
+    spectra /= np.maximum((power / typical).mean(axis=0) / _LOUD_BLOCK, 1)[
+        :, None, None
+    ]
+    return spectra
 
 
 def loud_trials(signals: Signals) -> set[int]:

@@ -1,4 +1,4 @@
-"""Mains hum and drift, taken out of the signals that a surrogate test sees.
+"""Mains hum, taken out of the signals that a surrogate test sees.
 
 Hum that two channels share lets each predict the other, and moving one of them in time
 changes how well. An ordinary notch would correlate each sample with its future, and so
@@ -41,21 +41,15 @@ def without_offset_and_hum(data: np.ndarray, hum: Hum) -> np.ndarray:
     bell = _bell(n_times)
     data = data - (data @ bell)[:, None]
     if hum.freqs and n_times > 2 * hum.steady:
-        return data - _wandering_hum(data, hum)
+        return data - wandering_hum(data, hum)
     for freq in hum.freqs:
         tone = np.exp(2j * np.pi * freq * np.arange(n_times))
         data -= 2 * np.outer(data @ (bell * tone.conj()), tone).real
     return data
 
 
-def without_drift(data: np.ndarray, steady: int) -> np.ndarray:
-    """Take out what hardly changes over ``steady`` samples, as a hum at 0 Hz."""
-    if data.shape[1] <= steady:
-        return data
-    return data - _wandering_hum(data, Hum((0.0,), steady)) / 2
-
-
-def _wandering_hum(data: np.ndarray, hum: Hum) -> np.ndarray:
+def wandering_hum(data: np.ndarray, hum: Hum) -> np.ndarray:
+    """Return the hum, with a size and a phase that follow the data slowly."""
     from scipy.signal import oaconvolve
 
     half = hum.steady // 2
