@@ -21,7 +21,7 @@ _SHARED = dict(
     order="""
     order : int | "aic" | "bic" | "hq" | "fpe"
         The number of lags, or the criterion that chooses it for each fit (so for
-        each window, if there are windows, but starting from what all the data needs).
+        each window, if there are windows).
     """,
     estimator="""
     estimator : "ols" | "yule_walker" | "ridge"

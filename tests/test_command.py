@@ -94,7 +94,7 @@ def test_drift_is_removed_and_bad_spans_do_not_spread():
         ),
         (
             lambda: data_path("mixed_rate/short_psg.edf"),
-            ["2 of 7 channels", "are bipolar"],
+            ["2 of 7 channels", "at least 16 EEG"],
         ),
         (lambda: data_path("fnirs/neuro_run01.snirf"), ["18 of 18", "What was found"]),
         (

@@ -77,12 +77,8 @@ class Request:
                 self.trials = np.arange(count) if numbers is None else numbers
         _require_two(self.channels.names, active)
         if isinstance(self.source, Signals):
-            if self.windows is not None:
-                self.settings = settle_search(self.source, settings, "windows")
-            else:
-                self.settings = settle_search(
-                    self.source, settings, "trials" if per_trial else None
-                )
+            length = None if self.windows is None else self.windows.length
+            self.settings = settle_search(self.source, settings, per_trial, length)
 
     @property
     def times(self) -> np.ndarray | None:

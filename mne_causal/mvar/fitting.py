@@ -37,6 +37,7 @@ class FitSettings:
     # What all of the data showed before any order search; see ``settle_search``.
     reach: int = 0
     least_order: int = 1
+    shared_order: int = 1
 
     def __post_init__(self) -> None:
         if isinstance(self.order, str):

@@ -8,7 +8,7 @@ a few neighbouring lags is about the Granger causality that is being missed.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, special
@@ -112,13 +112,14 @@ def _longest(spectra: np.ndarray, length: int, lags: np.ndarray) -> LateLink | N
 def settle_search(
     signals: Signals,
     settings: FitSettings,
-    parts: Literal["trials", "windows"] | None = None,
+    per_trial: bool = False,
+    window: int | None = None,
 ) -> FitSettings:
     """Let an order search reach a late link, and start from what all data needs.
 
-    ``parts`` says what has a fit of its own, and so too few samples for a criterion to
-    keep a link. Trials start from the order of all. Windows may differ from each other,
-    so they start only from the lags that matter much.
+    A trial, or a window of so many samples, has too few for a criterion to keep a link.
+    Trials start from the order of all. Windows may differ from each other and choose
+    alone, so the lags that matter much in all of them are only noted for a warning.
     """
     if not isinstance(settings.order, str):
         return settings
@@ -128,9 +129,10 @@ def settle_search(
             usual = default_max_order(lengths_of(segments), n)
             if link := find_late_link(segments, signals.sfreq, _PILOT_ORDER, usual):
                 settings = replace(settings, reach=link.reach + 2 + link.reach // 10)
-        if parts is None:
+        if not per_trial and window is None:
             return settings
-        pooled = Components(list(excerpt(segments, 2 * _SAMPLES, _SAMPLES // 2)))
+        longest = min(window or _SAMPLES, _SAMPLES // 2)
+        pooled = Components(list(excerpt(segments, 2 * _SAMPLES, longest)))
         if not pooled.rank:
             return settings
         try:
@@ -138,6 +140,8 @@ def settle_search(
         except TooFewSamples:  # which each fit will explain
             return settings
     order = int(np.argmin(curves[str(settings.order)])) + 1
-    if parts == "windows":
-        order = order_of_strong_lags(factor, order, 2 * _STRONG)
-    return replace(settings, least_order=order)
+    if per_trial:
+        return replace(settings, least_order=order)
+    return replace(
+        settings, shared_order=order_of_strong_lags(factor, order, 2 * _STRONG)
+    )

@@ -74,6 +74,18 @@ def sweep(
             outcomes = iter([analysis(Components(signals.segments))])
     arrays, diagnoses = collect(outcomes, shape, log)
     advise(diagnoses, signals, log, freqs)
+    if (
+        0
+        < (usual := int(np.median([d.order for d in diagnoses])))
+        < settings.shared_order
+    ):
+        log.warn(
+            "window order",
+            f"The windows are too short for the criterion, which mostly chose order "
+            f"{usual}, though together they clearly need {settings.shared_order}. "
+            f"Later links are missed. Pass order={settings.shared_order}, or use "
+            "longer windows.",
+        )
     return arrays
 
 

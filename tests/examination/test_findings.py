@@ -52,13 +52,13 @@ def test_a_late_link_beyond_the_order_is_named():
         mc.compute_source_sink(many)
 
 
-@pytest.mark.parametrize("options", [dict(per_trial=True), dict(window=2.0)])
-def test_short_fits_take_the_order_of_all_the_data(options):
+def test_short_fits_and_the_order_of_all_the_data():
     data = noise(2, 12000)
     data[1, 3:] += 0.5 * data[0, :-3]
-    inst = as_epochs(cut(data, 60)) if "per_trial" in options else as_raw(data)
-    values = mc.compute_granger(inst, test=None, **options).get_data()
-    assert_allclose(values[0, 1].mean(), np.log(1.25), atol=0.03)
+    values = mc.compute_granger(as_epochs(cut(data, 60)), test=None, per_trial=True)
+    assert_allclose(values.get_data()[0, 1].mean(), np.log(1.25), atol=0.03)
+    with pytest.warns(RuntimeWarning, match="chose order 1.*Pass order=3"):
+        mc.compute_granger(as_raw(data), test=None, window=2.0)
 
 
 def test_many_channels_blur_the_bands():

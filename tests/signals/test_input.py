@@ -227,7 +227,7 @@ def test_unfiltered_data_gets_no_warning():
 
 
 def test_verbose_silences_the_warning_and_the_bar(monkeypatch, capsys):
-    monkeypatch.setattr("mne_causal._runtime._PROGRESS_DELAY", 0)
+    monkeypatch.setattr("mne_causal._runtime.PROGRESS_DELAY", 0)
     raw = as_raw(np.vstack([toy_pair(), np.zeros(6000)]))
     options = dict(order=2, window=2, step=0.5)
     assert mc.compute_source_sink(raw, verbose="error", **options).warnings
