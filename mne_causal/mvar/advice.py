@@ -20,6 +20,7 @@ UNSTABLE_ADVICE = (
 )
 _UNCONVERGED = 0.05
 _HANDY_ORDER = 20
+_MANY_WINDOWS = 0.25  # fewer may be times at which the link is really off
 _EARLY = 8  # lags that every order search tries, so that leaving them out is a choice
 # Fewer channels pay too little for a lag to lose one that they need. And lags that span
 # this share of the slowest cycle can shape its band.
@@ -160,6 +161,20 @@ def _warn_of_blurred_bands(
             f"only {1e3 * order / signals.sfreq:.3g} ms. So the model cannot tell "
             "neighbouring bands apart well. "
             f"Pass order={by_aic}, which AIC prefers, or use fewer channels.",
+        )
+
+
+def warn_of_short_windows(
+    diagnoses: Sequence[Diagnosis], needed: int, log: Log
+) -> None:
+    """Warn if many windows chose fewer lags than all of them together clearly need."""
+    count = sum(0 < diagnosis.order < needed for diagnosis in diagnoses)
+    if count > _MANY_WINDOWS * len(diagnoses):
+        log.warn(
+            "window order",
+            f"In {count} of {len(diagnoses)} windows the criterion chose fewer than "
+            f"the {needed} lags that they clearly need together, so links may be "
+            f"missed there. Pass order={needed}, or use longer windows.",
         )
 
 

@@ -21,7 +21,7 @@ from .._segments import (
 )
 from ..signals.extract import Signals
 from ..signals.windows import Windows
-from .advice import advise
+from .advice import advise, warn_of_short_windows
 from .components import Components
 from .fitting import Diagnosis, FitSettings, TooFewSamples, fit_process, require_size
 from .least_flow import independent_channels
@@ -74,18 +74,7 @@ def sweep(
             outcomes = iter([analysis(Components(signals.segments))])
     arrays, diagnoses = collect(outcomes, shape, log)
     advise(diagnoses, signals, log, freqs)
-    if (
-        0
-        < (usual := int(np.median([d.order for d in diagnoses])))
-        < settings.shared_order
-    ):
-        log.warn(
-            "window order",
-            f"The windows are too short for the criterion, which mostly chose order "
-            f"{usual}, though together they clearly need {settings.shared_order}. "
-            f"Later links are missed. Pass order={settings.shared_order}, or use "
-            "longer windows.",
-        )
+    warn_of_short_windows(diagnoses, settings.shared_order, log)
     return arrays
 
 

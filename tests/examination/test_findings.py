@@ -57,7 +57,9 @@ def test_short_fits_and_the_order_of_all_the_data():
     data[1, 3:] += 0.5 * data[0, :-3]
     values = mc.compute_granger(as_epochs(cut(data, 60)), test=None, per_trial=True)
     assert_allclose(values.get_data()[0, 1].mean(), np.log(1.25), atol=0.03)
-    with pytest.warns(RuntimeWarning, match="chose order 1.*Pass order=3"):
+    with pytest.warns(
+        RuntimeWarning, match="chose fewer than the 3 lags.*Pass order=3"
+    ):
         mc.compute_granger(as_raw(data), test=None, window=2.0)
 
 
