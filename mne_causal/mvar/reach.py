@@ -25,7 +25,7 @@ from .order import default_max_order, order_of_strong_lags
 _SECONDS = 0.25  # that are looked back over, which is beyond the brain's usual delays
 _FEWEST_LAGS, _MOST_LAGS = 48, 1024
 _SAMPLES, _FEWEST_BLOCKS = 8192, 8
-_PILOT_ORDER, _PILOT_COLUMNS = 4, 640
+_PILOT_ORDER, _PILOT_COLUMNS = 4, 256  # channels x order, so that it costs little
 _STRONG = 0.05  # nats. Real EEG and ECoG have weaker dependence at almost any lag.
 _BY_CHANCE, _SAFETY = (
     1e-4,
@@ -64,7 +64,7 @@ def _errors(pieces: Sequence[Segment], order: int) -> list[Segment]:
     """Return the channels' prediction errors, from as many lags as are cheap."""
     components = Components([s for s in pieces if s.length > order] or pieces)
     rank = max(components.rank, 1)
-    order = min(order, max(_PILOT_COLUMNS // rank, 2))
+    order = min(order, max(_PILOT_COLUMNS // rank, 1))
     order = min(order, default_max_order(components.lengths, rank, order))
     if components.lengths.sum() < 4 * rank * (order + 1) or not components.rank:
         return list(components.segments)
