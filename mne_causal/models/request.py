@@ -1,5 +1,6 @@
 """One call on data or on a model, so that each analysis is written once for both."""
 
+import functools
 import math
 from dataclasses import replace
 from typing import Any
@@ -53,7 +54,7 @@ class Request:
         log: Log,
         per_trial: bool = False,
     ) -> None:
-        self.settings, self.log = settings, log
+        self._asked, self.log = settings, log
         self.trials: np.ndarray | None = None
         self.source: MVAR | Signals
         self.windows: Windows | None = None
@@ -76,9 +77,14 @@ class Request:
                 numbers, count = self.source.trial_numbers, self.source.n_trials
                 self.trials = np.arange(count) if numbers is None else numbers
         _require_two(self.channels.names, active)
-        if isinstance(self.source, Signals):
-            length = None if self.windows is None else self.windows.length
-            self.settings = settle_search(self.source, settings, per_trial, length)
+
+    @functools.cached_property
+    def settings(self) -> FitSettings:
+        """How to fit. It looks at the data, so checks of a call's size come first."""
+        if isinstance(self.source, MVAR):
+            return self._asked
+        length = None if self.windows is None else self.windows.length
+        return settle_search(self.source, self._asked, self.trials is not None, length)
 
     @property
     def times(self) -> np.ndarray | None:

@@ -20,6 +20,7 @@ UNSTABLE_ADVICE = (
 )
 _UNCONVERGED = 0.05
 _HANDY_ORDER = 20
+_KEPT_TURN = 0.2  # cycles of phase within the bandwidth, which cost 13% of coherence
 _MANY_WINDOWS = 0.25  # fewer may be times at which the link is really off
 _EARLY = 8  # lags that every order search tries, so that leaving them out is a choice
 # Fewer channels pay too little for a lag to lose one that they need. And lags that span
@@ -161,6 +162,22 @@ def _warn_of_blurred_bands(
             f"only {1e3 * order / signals.sfreq:.3g} ms. So the model cannot tell "
             "neighbouring bands apart well. "
             f"Pass order={by_aic}, which AIC prefers, or use fewer channels.",
+        )
+
+
+def warn_of_wide_bandwidth(signals: Signals, bandwidth: float, log: Log) -> None:
+    """Warn if smoothing over ``bandwidth`` hertz averages a late link's phase away."""
+    names, sfreq = signals.active_names, signals.sfreq
+    beyond = max(round(_KEPT_TURN * sfreq / bandwidth), _EARLY)
+    with blas_threads_for(len(names)):
+        link = find_late_link(signals.segments, sfreq, _EARLY, beyond)
+    if link is not None:
+        log.warn(
+            "late link",
+            f"{names[link.target]} depends on {names[link.source]} "
+            f"{1e3 * link.lag / sfreq:.4g} ms earlier, and smoothing over "
+            f"{bandwidth:.3g} Hz weakens a link so late. Pass "
+            f"bandwidth={_KEPT_TURN * sfreq / link.reach / 2:.2g}, or estimator='ols'.",
         )
 
 

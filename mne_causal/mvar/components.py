@@ -28,6 +28,9 @@ from .products import lag_products, lag_rows, unfold_gram
 _ROUNDING_LEVEL = 1e-12
 _STORAGE_LEVEL = 5e-5
 _STORAGE_GAP = 100.0
+# Coarser rounding is taken for a loss of rank only in the last sixth of the directions.
+# More of them are the sensors' noise beside a few sources.
+_COARSE_STORAGE_LEVEL = 1e-3
 # Where the samples lie on a grid, its step tells the rounding noise. A direction with
 # less than this many times that noise holds nothing else.
 _ONLY_ROUNDING = 1.5
@@ -49,7 +52,9 @@ def numerical_rank(eigenvalues: np.ndarray) -> int:
     # A gap after the first few directions is a large common artefact instead.
     for index in range(max(2, len(eigenvalues) // 6), rank):
         value = eigenvalues[index]
-        if value < _STORAGE_LEVEL and eigenvalues[index - 1] > _STORAGE_GAP * value:
+        is_last = 6 * (len(eigenvalues) - index) <= len(eigenvalues)
+        level = _COARSE_STORAGE_LEVEL if is_last else _STORAGE_LEVEL
+        if value < level and eigenvalues[index - 1] > _STORAGE_GAP * value:
             return index
     return rank
 

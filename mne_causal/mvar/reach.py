@@ -14,7 +14,14 @@ import numpy as np
 from scipy import fft, special
 
 from .._runtime import blas_threads_for
-from .._segments import CHUNK_VALUES, Segment, lengths_of, split_evenly, usual_length
+from .._segments import (
+    CHUNK_VALUES,
+    Segment,
+    count_rows,
+    lengths_of,
+    split_evenly,
+    usual_length,
+)
 from ..examination.excerpt import blocks_of, excerpt
 from ..signals.extract import Signals
 from .components import Components
@@ -22,7 +29,7 @@ from .estimators import fit_least_squares, unstack
 from .fitting import FitSettings, TooFewSamples, search_orders
 from .order import default_max_order, order_of_strong_lags
 
-_SECONDS = 0.25  # that are looked back over, which is beyond the brain's usual delays
+_SECONDS = 0.5  # that are looked back over, which is beyond the brain's usual delays
 _FEWEST_LAGS, _MOST_LAGS = 48, 1024
 _SAMPLES, _FEWEST_BLOCKS = 8192, 8
 _PILOT_ORDER, _PILOT_COLUMNS = 4, 256  # channels x order, so that it costs little
@@ -48,7 +55,9 @@ def find_late_link(
 ) -> LateLink | None:
     """Return the longest strong link past the lag ``beyond`` that ``order`` leaves."""
     n_lags = int(np.clip(_SECONDS * sfreq, _FEWEST_LAGS, _MOST_LAGS))
-    length = min(3 * n_lags, usual_length(lengths_of(segments)) - order)
+    lengths = lengths_of(segments)
+    fitting = count_rows(lengths, order) // (_FEWEST_BLOCKS + 2)
+    length = min(3 * n_lags, usual_length(lengths) - order, fitting)
     n_lags = min(n_lags, length // 2 - 1)
     if n_lags <= beyond or segments[0].samples.shape[0] < 2:
         return None

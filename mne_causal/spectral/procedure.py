@@ -14,7 +14,7 @@ from ..measures.multitaper import Tapering
 from ..measures.nonparametric import CrossSpectra
 from ..measures.pair_models import Regressions
 from ..models.request import Request
-from ..mvar.advice import warn_if_unconverged
+from ..mvar.advice import warn_if_unconverged, warn_of_wide_bandwidth
 from ..mvar.components import Components
 from ..mvar.fitting import (
     Diagnosis,
@@ -62,6 +62,9 @@ class Procedure:
             lengths = _lengths_of_one_fit(signals, windows, per_trial)
             tapering = Tapering.choose(
                 lengths, len(signals.active_names), signals.sfreq, settings.bandwidth
+            )
+            warn_of_wide_bandwidth(
+                signals, tapering.bandwidth(signals.sfreq), request.log
             )
             if isinstance(settings.order, int):
                 request.log.note(

@@ -52,6 +52,14 @@ def test_a_late_link_beyond_the_order_is_named():
         mc.compute_source_sink(many)
 
 
+def test_a_bandwidth_that_hides_a_late_link_is_named():
+    raw, options = as_raw(late_pair(40), sfreq=1000), dict(estimator="wilson")
+    with pytest.warns(RuntimeWarning, match="40 ms earlier.*Pass bandwidth=2.5"):
+        mc.compute_connectivity(raw, "pairwise_gc", **options)
+    con = mc.compute_connectivity(raw, "pairwise_gc", bandwidth=2.5, **options)
+    assert_allclose(con.get_data()[0, 1].mean(), 0.495, atol=0.05)
+
+
 def test_short_fits_and_the_order_of_all_the_data():
     data = noise(2, 12000)
     data[1, 3:] += 0.5 * data[0, :-3]

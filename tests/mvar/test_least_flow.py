@@ -33,6 +33,7 @@ STEPS = dict(
     average=lambda raw: raw.set_eeg_reference(),
     cleaned=cleaned,
     rounded=rounded,
+    filtered=lambda raw: rounded(raw).filter(1, None),  # which leaves the grid
 )
 
 
