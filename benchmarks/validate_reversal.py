@@ -1,6 +1,6 @@
 """Level and power of the reversal test, on mixtures of real signals and simulations.
 
-The first argument is the number of recordings per row.
+The first argument is the number of recordings per row; further ones choose the rows.
 """
 
 import sys
@@ -65,6 +65,11 @@ if data_folder():
     header(
         f"Mixtures of 40 real EEG signals, 60 s, in halves of {RUNS // 2} recordings"
     )
-    cells = [(k, h) for k in ("raw", "epochs", "filtered", "one link") for h in (0, 1)]
+    cells = [
+        (k, h)
+        for k in ("raw", "epochs", "filtered", "one link")
+        if k in sys.argv[2:] or not sys.argv[2:]
+        for h in (0, 1)
+    ]
     columns = ["pairwise", "groups", "conditional", "psi", "net", "net conditional"]
     table(share_with_a_link, cells, ["data, half", *columns, "maps"])

@@ -1,5 +1,6 @@
 """What a model implies for some of its channels, or for reversed time."""
 
+import contextlib
 import warnings
 
 import numpy as np
@@ -49,21 +50,19 @@ class Reduced:
         observation, cross = whitener @ self.observation, self.cross_cov @ whitener.T
         seen = np.linalg.qr(observation).R
         noise = state_noise - cross @ cross.T
-        try:
-            with warnings.catch_warnings():
+        transition = (self.transition - cross @ observation).T
+        equation = transition, seen.T, (noise + noise.T) / 2, np.eye(len(seen))
+        # SciPy's balancing now and then spoils a sound equation with tiny entries.
+        for balanced in (True, False):
+            # LinAlgError is a ValueError.
+            with warnings.catch_warnings(), contextlib.suppress(ValueError):
                 warnings.simplefilter("ignore", RuntimeWarning)
-                return linalg.solve_discrete_are(
-                    (self.transition - cross @ observation).T,
-                    seen.T,
-                    (noise + noise.T) / 2,
-                    np.eye(len(seen)),
-                )
-        except ValueError as error:  # LinAlgError is one
-            raise NotConverged(
-                "The model's Granger causality is undefined or lost in rounding, as "
-                "for an unstable model or narrowly filtered data. Use a lower order, "
-                "broadband data, or estimator='yule_walker'."
-            ) from error
+                return linalg.solve_discrete_are(*equation, balanced=balanced)
+        raise NotConverged(
+            "The model's Granger causality is undefined or lost in rounding, as for an "
+            "unstable model or narrowly filtered data. Use a lower order, broadband "
+            "data, or estimator='yule_walker'."
+        )
 
     def granger_spectrum(self, freqs: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """Return conditional Granger causality to (target, member) channels by freq.

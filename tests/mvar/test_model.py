@@ -139,3 +139,18 @@ def test_bad_arguments():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+def test_granger_survives_a_failure_of_scipys_balancing(monkeypatch):
+    from scipy import linalg
+
+    model, solve = random_model(4, 3), linalg.solve_discrete_are
+    expected = mc.compute_granger(model).get_data()
+
+    def fails_if_balanced(*equation, balanced):
+        if balanced:
+            raise ValueError("Reordering of (A, B) failed")
+        return solve(*equation, balanced=False)
+
+    monkeypatch.setattr(linalg, "solve_discrete_are", fails_if_balanced)
+    assert_allclose(mc.compute_granger(model).get_data(), expected, atol=1e-10)
