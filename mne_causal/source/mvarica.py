@@ -18,6 +18,7 @@ from ..mvar.components import Components, moments, principal_axes
 from ..mvar.dynamics import one_step_errors
 from ..mvar.fitting import FitSettings, fit_process, require_samples
 from ..mvar.process import Process
+from ..mvar.reach import settle_search
 from ..mvar.sweep import fit_parameters
 from ..results.spatial_filters import MVARICA
 from ..signals.extract import Signals, take_signals
@@ -69,7 +70,9 @@ def fit_mvarica(
     Examples
     --------
     >>> import mne_causal as mc
-    >>> eeg = mc.simulation.simulate_pseudo_eeg(4, innovations="laplace", snr=3, rng=0)
+    >>> eeg = mc.simulation.simulate_pseudo_eeg(
+    ...     4, delay=0.005, innovations="laplace", snr=3, rng=0
+    ... )
     >>> mc.fit_mvarica(eeg.raw, 2, rng=0).apply(eeg.raw).ch_names
     ['IC1', 'IC2']
     """
@@ -93,6 +96,7 @@ def fit_mvarica(
             for s in signals.segments
         ]
         with blas_threads_for(len(whitener)):
+            settings = settle_search(signals, settings)
             process, diagnosis = fit_process(Components(segments), settings)
             errors = _residuals(process, segments)
             unmixing = _independent_directions(errors, rng, log)
