@@ -11,7 +11,7 @@ from ..examination.findings import examine, warn_of_hum
 from ..signals.extract import Signals
 from .factor import ILL_CONDITIONED
 from .fitting import Diagnosis
-from .reach import find_late_link
+from .reach import LateLink, find_late_link
 
 UNSTABLE_ADVICE = (
     "so its spectra and Granger values do not describe a stationary process. Remove "
@@ -126,13 +126,26 @@ def advise(
     warn_if_unconverged(max((d.error for d in found), default=0.0), where, log)
 
 
-def warn_of_late_link(signals: Signals, order: int, log: Log) -> None:
-    """Warn if a strong link lies beyond the lags that were fitted."""
+def _late_link(
+    signals: Signals, order: int, beyond: int
+) -> tuple[LateLink, str] | None:
+    """Return a strong link past the lag ``beyond``, and the words that name it."""
     names, sfreq = signals.active_names, signals.sfreq
     with blas_threads_for(len(names)):
-        link = find_late_link(signals.segments, sfreq, order, max(order, _EARLY))
+        link = find_late_link(signals.segments, sfreq, order, max(beyond, _EARLY))
     if link is None:
+        return None
+    return link, (
+        f"{names[link.target]} depends on {names[link.source]} "
+        f"{1e3 * link.lag / sfreq:.4g} ms earlier"
+    )
+
+
+def warn_of_late_link(signals: Signals, order: int, log: Log) -> None:
+    """Warn if a strong link lies beyond the lags that were fitted."""
+    if (found := _late_link(signals, order, order)) is None:
         return
+    (link, named), sfreq = found, signals.sfreq
     needed = link.reach + 1 + link.reach // 10
     remedy = f"Pass order={needed}"
     if needed > _HANDY_ORDER:
@@ -140,9 +153,8 @@ def warn_of_late_link(signals: Signals, order: int, log: Log) -> None:
         remedy += f", or resample to {rate:g} Hz and pass order={_HANDY_ORDER + 1}"
     log.warn(
         "late link",
-        f"{names[link.target]} depends on {names[link.source]} "
-        f"{1e3 * link.lag / sfreq:.4g} ms earlier, but a model of order {order} looks "
-        f"back only {1e3 * order / sfreq:.4g} ms, so it misses that link. {remedy}.",
+        f"{named}, but a model of order {order} looks back only "
+        f"{1e3 * order / sfreq:.4g} ms, so it misses that link. {remedy}.",
     )
 
 
@@ -167,17 +179,14 @@ def _warn_of_blurred_bands(
 
 def warn_of_wide_bandwidth(signals: Signals, bandwidth: float, log: Log) -> None:
     """Warn if smoothing over ``bandwidth`` hertz averages a late link's phase away."""
-    names, sfreq = signals.active_names, signals.sfreq
-    beyond = max(round(_KEPT_TURN * sfreq / bandwidth), _EARLY)
-    with blas_threads_for(len(names)):
-        link = find_late_link(signals.segments, sfreq, _EARLY, beyond)
-    if link is not None:
+    sfreq = signals.sfreq
+    if found := _late_link(signals, _EARLY, round(_KEPT_TURN * sfreq / bandwidth)):
+        link, named = found
         log.warn(
             "late link",
-            f"{names[link.target]} depends on {names[link.source]} "
-            f"{1e3 * link.lag / sfreq:.4g} ms earlier, and smoothing over "
-            f"{bandwidth:.3g} Hz weakens a link so late. Pass "
-            f"bandwidth={_KEPT_TURN * sfreq / link.reach / 2:.2g}, or estimator='ols'.",
+            f"{named}, and smoothing over {bandwidth:.3g} Hz weakens a link so late. "
+            f"Pass bandwidth={_KEPT_TURN * sfreq / link.reach / 2:.2g}, or "
+            "estimator='ols'.",
         )
 
 

@@ -56,11 +56,11 @@ def report_on_schemes(
     spans = set(signals.bounds)
     are_epochs = len(spans) == 1 and np.ptp(spans.pop()) <= LONGEST_EPOCH
     expected = are_epochs and signals.n_trials >= ENOUGH_TRIALS and not per_trial
-    if signals.selection["remove_evoked"] or per_trial or signals.n_trials < 2:
-        pass
-    elif used == ["re-paired trials"]:
+    is_pooled = signals.n_trials > 1 and not per_trial
+    keeps_evoked = is_pooled and not signals.selection["remove_evoked"]
+    if keeps_evoked and used == ["re-paired trials"]:
         warn_of_varying_evoked(signals, log)
-    elif expected or has_evoked(signals):
+    elif keeps_evoked and (expected or has_evoked(signals)):
         log.warn(
             "latency",
             "The trials are too few, too unlike in length or have too many gaps to be "
